@@ -1,0 +1,155 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace Fiducia.Numerics;
+
+/// <summary>Dense products for the per-sample loops. None allocates, and no result may overlap an operand.</summary>
+internal static class Dense
+{
+    /// <summary>How many doubles the kernels work on at once on this processor.</summary>
+    public static int VectorWidth => Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4
+        : Vector128.IsHardwareAccelerated ? 2 : 1;
+
+    /// <summary>C += scale · A B.</summary>
+    public static void AddProduct(in Matrix c, in Matrix a, in Matrix b, double scale = 1) => Accumulate(c, scale, a, false, b);
+
+    /// <summary>C += scale · Aᵀ B.</summary>
+    public static void AddTransposedProduct(in Matrix c, in Matrix a, in Matrix b, double scale = 1) =>
+        Accumulate(c, scale, a, true, b);
+
+    /// <summary>C += scale · Aᵀ A for a symmetric C: half the products, and the result exactly symmetric.</summary>
+    public static void AddGram(in Matrix c, in Matrix a, double scale = 1)
+    {
+        AddUpperProduct(c, a, a, scale);
+        MirrorUpper(c);
+    }
+
+    /// <summary>C += scale · Aᵀ B on and above the diagonal. What lies below it is left undefined.</summary>
+    public static void AddUpperProduct(in Matrix c, in Matrix a, in Matrix b, double scale = 1)
+    {
+        const int Panel = 24;
+        for (int column = 0; column < c.Columns; column += Panel)
+        {
+            int width = Math.Min(Panel, c.Columns - column), height = Math.Min(c.Rows, column + width);
+            Accumulate(c.Slice(0, column, height, width), scale, a.ColumnRange(0, height), true, b.ColumnRange(column, width));
+        }
+    }
+
+    /// <summary>Copies the upper triangle onto the lower.</summary>
+    public static void MirrorUpper(in Matrix square)
+    {
+        const int Band = 4;
+        for (int start = 0; start < square.Rows; start += Band)
+        {
+            int size = Math.Min(Band, square.Rows - start);
+            Transpose(square.Slice(0, start, start, size), square.Slice(start, 0, size, start));
+            for (int i = start + 1; i < start + size; i++)
+            {
+                for (int j = start; j < i; j++)
+                {
+                    square[i, j] = square[j, i];
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Transpose(in Matrix source, in Matrix destination)
+    {
+        Require(source.Rows == destination.Columns && source.Columns == destination.Rows);
+        int tiledRows = Avx.IsSupported ? source.Rows & ~3 : 0, tiledColumns = source.Columns & ~3;
+        for (int j = 0; j < tiledColumns; j += 4)
+        {
+            for (int i = 0; i < tiledRows; i += 4)
+            {
+                TransposeTile(ref source[i, j], (nuint)source.Stride, ref destination[j, i], (nuint)destination.Stride);
+            }
+        }
+
+        for (int j = 0; j < source.Columns; j++)
+        {
+            Span<double> row = destination.Row(j);
+            for (int i = j < tiledColumns ? tiledRows : 0; i < row.Length; i++)
+            {
+                row[i] = source[i, j];
+            }
+        }
+    }
+
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => a.IsEmpty ? 0 : TensorPrimitives.Dot(a, b);
+
+    /// <summary>y += scale · x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaled(Span<double> y, ReadOnlySpan<double> x, double scale)
+    {
+        Require(x.Length == y.Length);
+        int i = 0;
+        if (Vector256.IsHardwareAccelerated)
+        {
+            for (; i <= y.Length - 4; i += 4)
+            {
+                Vector256.MultiplyAddEstimate(Vector256.LoadUnsafe(in x[i]), Vector256.Create(scale), Vector256.LoadUnsafe(in y[i]))
+                    .StoreUnsafe(ref y[i]);
+            }
+        }
+
+        for (; i < y.Length; i++)
+        {
+            y[i] += scale * x[i];
+        }
+    }
+
+    public static void Scale(Span<double> values, double scale) => TensorPrimitives.Multiply(values, scale, values);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void TransposeTile(ref double from, nuint fromStride, ref double to, nuint toStride)
+    {
+        Vector256<double> r0 = Vector256.LoadUnsafe(ref from), r1 = Vector256.LoadUnsafe(ref from, fromStride);
+        Vector256<double> r2 = Vector256.LoadUnsafe(ref from, 2 * fromStride), r3 = Vector256.LoadUnsafe(ref from, 3 * fromStride);
+        Vector256<double> even01 = Avx.UnpackLow(r0, r1), odd01 = Avx.UnpackHigh(r0, r1);
+        Vector256<double> even23 = Avx.UnpackLow(r2, r3), odd23 = Avx.UnpackHigh(r2, r3);
+        Avx.Permute2x128(even01, even23, 0x20).StoreUnsafe(ref to);
+        Avx.Permute2x128(odd01, odd23, 0x20).StoreUnsafe(ref to, toStride);
+        Avx.Permute2x128(even01, even23, 0x31).StoreUnsafe(ref to, 2 * toStride);
+        Avx.Permute2x128(odd01, odd23, 0x31).StoreUnsafe(ref to, 3 * toStride);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Accumulate(in Matrix c, double scale, in Matrix a, bool transposeA, in Matrix b)
+    {
+        Require(c.Columns == b.Columns && (transposeA ? (a.Columns, a.Rows) : (a.Rows, a.Columns)) == (c.Rows, b.Rows));
+        if (c.IsEmpty || b.IsEmpty)
+        {
+            return;
+        }
+
+        // Slabs of B that stay in the first-level cache while the rows of A pass over them.
+        const int Slab = 128;
+        for (int k = 0; k < b.Rows; k += Slab)
+        {
+            int depth = Math.Min(Slab, b.Rows - k);
+            Matrix left = transposeA ? a.RowRange(k, depth) : a.ColumnRange(k, depth), right = b.RowRange(k, depth);
+            switch (Math.Min(VectorWidth, c.Columns))
+            {
+                case >= 8: ProductKernel<Lanes512, Vector512<double>>.Accumulate(c, scale, left, transposeA, right); break;
+                case >= 4: ProductKernel<Lanes256, Vector256<double>>.Accumulate(c, scale, left, transposeA, right); break;
+                case >= 2: ProductKernel<Lanes128, Vector128<double>>.Accumulate(c, scale, left, transposeA, right); break;
+                default: ProductKernel<OneLane, double>.Accumulate(c, scale, left, transposeA, right); break;
+            }
+        }
+    }
+
+    // The kernels read memory unchecked, so shapes are checked here in every build.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Require(bool shapesAgree)
+    {
+        if (!shapesAgree)
+        {
+            ThrowShapes();
+        }
+    }
+
+    private static void ThrowShapes() => throw new ArgumentException("The operands' shapes do not agree.");
+}

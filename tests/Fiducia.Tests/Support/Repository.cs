@@ -1,0 +1,27 @@
+namespace Fiducia.Tests;
+
+internal static class Repository
+{
+    public static string Root { get; } = FindRoot();
+
+    public static string PathOf(params string[] parts) => Path.Combine([Root, .. parts]);
+
+    /// <summary>A file of the reference data, which is not in the repository. Skips the test when it is absent.</summary>
+    public static string Data(params string[] parts)
+    {
+        string folder = Environment.GetEnvironmentVariable("FIDUCIA_DATA") ?? PathOf("..", "shared", "data");
+        Assert.SkipUnless(Directory.Exists(folder), "The reference data is absent: set FIDUCIA_DATA to its folder.");
+        return Path.GetFullPath(Path.Combine([folder, .. parts]));
+    }
+
+    private static string FindRoot()
+    {
+        var folder = new DirectoryInfo(AppContext.BaseDirectory);
+        while (!File.Exists(Path.Combine(folder.FullName, "Fiducia.slnx")))
+        {
+            folder = folder.Parent;
+        }
+
+        return folder.FullName;
+    }
+}
