@@ -49,6 +49,8 @@ internal sealed class GaussianState
         return block;
     }
 
+    public bool Contains(StateBlock block) => blocks.Contains(block);
+
     /// <summary>Marginalises a block out.</summary>
     public void Remove(StateBlock block)
     {

@@ -15,4 +15,7 @@ internal interface IMeasurementModel
 
     /// <summary>Writes r at the blocks' present values and, if they are wanted, ∂r/∂δ into Jacobians that arrive zeroed.</summary>
     void Evaluate(Span<double> residual, Jacobians jacobians);
+
+    /// <summary>The rows of r that can depend on a block. Narrowing them only saves work.</summary>
+    (int Start, int Count) RowsOf(StateBlock block) => (0, Dimension);
 }

@@ -107,10 +107,17 @@ internal static class Cholesky
     /// <summary>Writes A⁻¹.</summary>
     public static void Invert(in Matrix factor, in Matrix inverse)
     {
+        // A panel of columns at a time, and only from its diagonal down: U⁻ᵀ is zero above, and A⁻¹ is symmetric.
+        const int Panel = 24;
         inverse.Clear();
         inverse.AddToDiagonal(1);
-        Solve(factor, inverse);
-        Dense.MirrorUpper(inverse);
+        for (int start = 0; start < inverse.Rows; start += Panel)
+        {
+            int size = inverse.Rows - start, width = Math.Min(Panel, size);
+            Solve(factor.Slice(start, start, size, size), inverse.Slice(start, start, size, width));
+            Dense.Transpose(inverse.Slice(start + width, start, size - width, width), inverse.Slice(start, start + width, width, size - width));
+            Dense.MirrorUpper(inverse.Slice(start, start, width, width));
+        }
     }
 
     /// <summary>ln det A.</summary>
