@@ -1,0 +1,157 @@
+using System.Reflection;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+using Fiducia.Formats.Text;
+
+namespace Fiducia.Formats.Json;
+
+/// <summary>Reads and writes our JSON files. Reading forgives encodings, letter case, comments and trailing commas, and no more.</summary>
+internal static class JsonFile
+{
+    public const int MaxDepth = 32;
+
+    public static JsonSerializerOptions Options { get; } = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+        PropertyNameCaseInsensitive = true,
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
+        Converters =
+        {
+            new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false),
+            new Vec3Converter(), new RotationConverter(), new PoseConverter(), new Mat3Converter(),
+        },
+    };
+
+    private static JsonSerializerOptions Writing { get; } = new(Options) { Converters = { new UnknownAsNullConverter() } };
+
+    public static T Read<T>(string path) => Read<T>(InputFile.Open(path), path);
+
+    /// <summary>Reads a stream and closes it. The name is for messages.</summary>
+    public static T Read<T>(Stream stream, string name)
+    {
+        using JsonDocument document = Parse(stream, name);
+        var kind = typeof(T).GetCustomAttribute<JsonFileAttribute>() ?? throw new InvalidOperationException($"{typeof(T)} needs [JsonFile].");
+        try
+        {
+            new JsonCheck(name).CheckFile(document.RootElement, typeof(T), kind);
+            return document.Deserialize<T>(Options)!;
+        }
+        catch (JsonException error)
+        {
+            throw new FiduciaException($"{name}, at {error.Path?.TrimStart('$', '.')}: {WithoutPosition(error)}", error);
+        }
+    }
+
+    /// <summary>Parses JSON of any shape, for other programs' formats, and closes the stream.</summary>
+    public static JsonDocument Parse(Stream stream, string name)
+    {
+        string text = TextFile.ReadAllText(stream, name).Trim('\uFEFF', '\u001A');
+        var lenient = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MaxDepth };
+        try
+        {
+            var document = JsonDocument.Parse(text, lenient);
+            RequireWholeCharacters(document.RootElement);
+            return document;
+        }
+        catch (JsonException error)
+        {
+            throw new FiduciaException(string.IsNullOrWhiteSpace(text)
+                ? $"{name} is empty."
+                : $"{name}, line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON. {Diagnose(text, error)}", error);
+        }
+        catch (InvalidOperationException error)
+        {
+            throw new FiduciaException($"{name} has a \\u escape that is half a character. Write the character itself.", error);
+        }
+    }
+
+    /// <summary>Writes the value's keys after "version". Null is left out, and NaN becomes null.</summary>
+    public static void Write(string path, object value) => File.WriteAllText(path, ToText(value));
+
+    public static string ToText(object value)
+    {
+        JsonObject content = ToNode(value)!.AsObject();
+        content.Remove("version");
+        content.Insert(0, "version", value.GetType().GetCustomAttribute<JsonFileAttribute>()?.Version ?? 1);
+        return Format(content);
+    }
+
+    public static JsonNode? ToNode(object? value) => JsonSerializer.SerializeToNode(value, Writing);
+
+    /// <summary>Indented, but with each vector and each small object on one line.</summary>
+    public static string Format(JsonNode node) => Append(new StringBuilder(), node, "\n").Append('\n').ToString();
+
+    /// <summary>A path that a JSON file gives, which is relative to that file and may have been typed on Windows.</summary>
+    public static string Resolve(string jsonPath, string path) => string.IsNullOrWhiteSpace(path) || path.Contains('\0')
+        ? throw new FiduciaException($"{jsonPath} gives {Spelling.Quote(path)} where it needs the name of a file.")
+        : Path.Combine(Path.GetDirectoryName(jsonPath) ?? "", path.Replace('\\', '/'));
+
+    private static StringBuilder Append(StringBuilder text, JsonNode? node, string newLine)
+    {
+        (string Key, JsonNode? Value)[]? members = node switch
+        {
+            JsonObject keys => [.. keys.Select(pair => ($"{JsonSerializer.Serialize(pair.Key, Options)}: ", pair.Value))],
+            JsonArray items => [.. items.Select(item => ("", item))],
+            _ => null,
+        };
+        if (members is null)
+        {
+            return text.Append(node?.ToJsonString(Options) ?? "null");
+        }
+
+        bool oneLine = IsFlat(node) || node is JsonObject { Count: <= 4, Parent: not null } && members.All(member => IsFlat(member.Value));
+        text.Append(node is JsonObject ? '{' : '[');
+        foreach ((int index, (string key, JsonNode? value)) in members.Index())
+        {
+            text.Append(index > 0 ? "," : "").Append(!oneLine ? newLine + "  " : index > 0 ? " " : "").Append(key);
+            Append(text, value, newLine + "  ");
+        }
+
+        return text.Append(oneLine ? "" : newLine).Append(node is JsonObject ? '}' : ']');
+    }
+
+    private static bool IsFlat(JsonNode? node) => node is null or JsonValue || node is JsonArray items && items.All(item => item is null or JsonValue);
+
+    /// <summary>A lone surrogate parses, and then throws when it is read: this meets that error in one place.</summary>
+    private static void RequireWholeCharacters(JsonElement element)
+    {
+        switch (element.ValueKind)
+        {
+            case JsonValueKind.String:
+                _ = element.GetString();
+                break;
+            case JsonValueKind.Array:
+                foreach (JsonElement item in element.EnumerateArray())
+                {
+                    RequireWholeCharacters(item);
+                }
+
+                break;
+            case JsonValueKind.Object:
+                foreach (JsonProperty member in element.EnumerateObject())
+                {
+                    _ = member.Name;
+                    RequireWholeCharacters(member.Value);
+                }
+
+                break;
+        }
+    }
+
+    private static string Diagnose(string text, JsonException error) =>
+        text.TrimStart() is not ['{' or '[' or '/', ..] ? "A JSON file starts with {. Is it the right file?"
+        : text.Count(c => c is '{' or '[') > text.Count(c => c is '}' or ']') ? "A bracket is never closed: the file may be cut short."
+        : text.AsSpan().ContainsAny('“', '”') ? "Use straight quotation marks, not curly ones."
+        : error.Message.Contains("escap", StringComparison.Ordinal) ? "Write paths with / or \\\\, and keep each text on one line."
+        : WithoutPosition(error);
+
+    private static string WithoutPosition(JsonException error) => error.Message.Split([" Path: ", " LineNumber: "], StringSplitOptions.None)[0];
+}

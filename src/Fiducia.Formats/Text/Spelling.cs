@@ -1,0 +1,73 @@
+using System.Collections.Frozen;
+using System.Text.Json;
+
+namespace Fiducia.Formats.Text;
+
+/// <summary>Words in files and messages: how they are spelt, compared, quoted and corrected.</summary>
+internal static class Spelling
+{
+    private const int LongestQuote = 60, LongestList = 24;
+
+    /// <summary>An enum value as files and flags spell it: <c>patient-moved</c>.</summary>
+    public static string Of<T>(T value)
+        where T : struct, Enum => Words<T>.All[value];
+
+    /// <summary>What is left of a name without case, spaces and punctuation: <c>X (mm)</c> equals <c>x_mm</c>.</summary>
+    public static string Key(string name) =>
+        string.Concat(name.Where(char.IsLetterOrDigit).Select(c => c is 'İ' or 'ı' ? 'i' : char.ToLowerInvariant(c)));
+
+    /// <summary>The user's text in quotes, short enough for a message and with no control characters.</summary>
+    public static string Quote(ReadOnlySpan<char> text)
+    {
+        string shown = text.Length > LongestQuote ? $"{text[..LongestQuote]}…" : text.ToString();
+        return $"'{string.Concat(shown.Select(c => char.IsControl(c) ? '?' : c))}'";
+    }
+
+    public static string List(IEnumerable<string> names) =>
+        string.Join(", ", names.Take(LongestList + 1).Select((name, i) => i < LongestList ? Quote(name) : "…"));
+
+    /// <summary>" Did you mean 'x'?", or nothing when no candidate is near.</summary>
+    public static string Suggest(string word, IEnumerable<string> candidates) =>
+        Nearest(word, candidates) is { } nearest ? $" Did you mean {Quote(nearest)}?" : "";
+
+    public static string? Nearest(string word, IEnumerable<string> candidates)
+    {
+        string key = Key(word);
+        int allowed = Math.Min(3, (key.Length + 1) / 3);
+        return key.Length > LongestQuote ? null : candidates
+            .Select(candidate => (candidate, key: Key(candidate)))
+            .Where(other => Math.Abs(other.key.Length - key.Length) <= allowed)
+            .Select(other => (other.candidate, edits: Edits(key, other.key)))
+            .Where(other => other.edits <= allowed)
+            .OrderBy(other => other.edits)
+            .FirstOrDefault().candidate;
+    }
+
+    /// <summary>The fewest insertions, deletions, replacements and swaps of neighbours that turn a into b.</summary>
+    private static int Edits(string a, string b)
+    {
+        int[,] cost = new int[a.Length + 1, b.Length + 1];
+        for (int i = 0; i <= a.Length; i++)
+        {
+            for (int j = 0; j <= b.Length; j++)
+            {
+                cost[i, j] = i == 0 || j == 0
+                    ? i + j
+                    : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                {
+                    cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);
+                }
+            }
+        }
+
+        return cost[a.Length, b.Length];
+    }
+
+    private static class Words<T>
+        where T : struct, Enum
+    {
+        public static readonly FrozenDictionary<T, string> All = Enum.GetValues<T>().Distinct()
+            .ToFrozenDictionary(value => value, value => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()));
+    }
+}
