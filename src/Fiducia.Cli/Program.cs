@@ -1,1 +1,26 @@
-return 0;
+using System.Runtime.InteropServices;
+using System.Text;
+using Fiducia.Cli;
+
+// Work that does not stop within this time of Ctrl-C is abandoned, and its unfinished files are removed.
+var grace = TimeSpan.FromSeconds(3);
+
+Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+using var stop = new CancellationTokenSource();
+using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+return FiduciaCommand.Run(args, new Terminal(Console.Out, Console.Error, stop.Token) { IsInteractive = !Console.IsErrorRedirected });
+
+void Stop(PosixSignalContext signal)
+{
+    signal.Cancel = true;
+    TimeSpan wait = stop.IsCancellationRequested ? TimeSpan.Zero : grace;
+    new Thread(() =>
+    {
+        Thread.Sleep(wait);
+        OutputFolder.AbandonAll();
+        Environment.Exit(ExitCode.Interrupted);
+    })
+    { IsBackground = true }.Start();
+    stop.Cancel();
+}

@@ -1,0 +1,85 @@
+using System.Collections.Concurrent;
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace Fiducia.Cli;
+
+/// <summary>Runs one analysis on many inputs: on all cores, past failures, and only where the results are not current.</summary>
+internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOptions options, string[] inputs, string folder)
+{
+    public int Run(Action<Job> work)
+    {
+        Member[] all = [.. inputs.Zip(CohortInputs.FolderNames(inputs), (input, name) => new Member(input, name, Path.Combine(folder, name), Request(input)))];
+        (int shard, int shards) = parsed.GetValue(options.Shard) ?? (1, 1);
+        Member[] mine = [.. all.Where((_, index) => index % shards == shard - 1)];
+        Member[] due = [.. mine.Where(member => parsed.GetValue(options.Redo) || member.Receipt is not { Error: null })];
+
+        // This also finds out, before any work, whether the folder can be written.
+        CohortTable.Write(folder, all);
+        double[] shares = new double[due.Length];
+        int failed = 0;
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = parsed.GetValue(options.Jobs) ?? Environment.ProcessorCount,
+            CancellationToken = terminal.Cancellation,
+        };
+        string label = $"Running {due.Length} inputs";
+        Parallel.ForEach(Partitioner.Create(Enumerable.Range(0, due.Length), EnumerablePartitionerOptions.NoBuffering), parallel, index =>
+        {
+            void Show(double share)
+            {
+                if (share > shares[index] + 0.01)
+                {
+                    shares[index] = share;
+                    terminal.ShowProgress(label, shares.Average());
+                }
+            }
+
+            Interlocked.Add(ref failed, RunOne(due[index], work, Show) ? 0 : 1);
+            Show(1);
+        });
+
+        CohortTable.Write(folder, all);
+        terminal.Say($"{due.Length - failed} done, {mine.Length - due.Length} already done, {failed} failed. See {Path.Combine(folder, CohortTable.Name)}");
+        return failed == 0 ? ExitCode.Done : ExitCode.NoResult;
+    }
+
+    private bool RunOne(Member member, Action<Job> work, Action<double> progress)
+    {
+        string[] files = [Path.GetFullPath(member.Input)];
+        try
+        {
+            using var job = new Job(parsed, terminal, member.Input, member.Folder) { CohortProgress = progress };
+            job.Run(work);
+            Receipt.For(member.Request, [.. files, .. job.Output.Inputs]).Save(member.Folder);
+            terminal.Say($"{member.Input}: done");
+            return true;
+        }
+        catch (Exception error) when (Failure.Explain(error) is (ExitCode.NoResult, var message))
+        {
+            terminal.Fail(message.StartsWith(member.Input, StringComparison.Ordinal) ? message : $"{member.Input}: {message}");
+            if (!File.Exists(member.Folder))
+            {
+                Receipt.For(member.Request, files, message).Save(member.Folder);
+            }
+
+            return false;
+        }
+    }
+
+    /// <summary>All that decides an input's results, other than the contents of files.</summary>
+    private string Request(string input)
+    {
+        IEnumerable<string> given = parsed.CommandResult.Children.OfType<OptionResult>()
+            .Where(result => !result.Implicit && result.Option.Name != "--output" && !options.All.Contains(result.Option))
+            .Select(result => string.Join(' ', [result.Option.Name, .. result.Tokens.Select(token => token.Value)]))
+            .Order(StringComparer.Ordinal);
+        return string.Join(' ', [ReportPage.ProgramVersion, parsed.CommandResult.Command.FullName(), Path.GetFullPath(input), .. given]);
+    }
+
+    internal sealed record Member(string Input, string Name, string Folder, string Request)
+    {
+        /// <summary>Read afresh, since other shards may be at work.</summary>
+        public Receipt? Receipt => Directory.Exists(Folder) ? Receipt.FindCurrent(Folder, Request) : null;
+    }
+}

@@ -1,0 +1,147 @@
+using System.Globalization;
+using System.Net;
+using System.Reflection;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using Fiducia.Formats.Json;
+using Fiducia.Formats.Text;
+
+namespace Fiducia.Cli;
+
+/// <summary>One self-contained page that works offline. Every string given to it is shown as text, never run as markup.</summary>
+internal sealed class ReportPage(string title)
+{
+    private const int MaxTableRows = 2000;
+
+    // Plotly compiles its WebGL shaders with eval. Nothing may be fetched.
+    private const string Policy =
+        "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:";
+
+    // The default encoder escapes < and >, so no text can close the script element.
+    private static readonly JsonSerializerOptions ForScripts =
+        new(JsonFile.Options) { Encoder = JavaScriptEncoder.Default, Converters = { new ShortNumberConverter() } };
+
+    private readonly StringBuilder figures = new(), body = new();
+    private readonly List<string> scripts = [];
+
+    public static string ProgramVersion { get; } = typeof(ReportPage).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>The colours that charts give their traces, in order. They stay apart for colour-blind readers.</summary>
+    public static IReadOnlyList<string> Palette { get; } =
+        ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f4fb3", "#5b6770"];
+
+    public string Title { get; set; } = title;
+
+    public string Subtitle { get; set; } = "";
+
+    public bool IsEmpty => figures.Length + body.Length == 0;
+
+    /// <summary>plotly.js, as its .NET package carries it.</summary>
+    public static string PlotlyScript()
+    {
+        var plotly = Assembly.Load("Plotly.NET");
+        return Resource(plotly.GetManifestResourceNames().Single(name => name.EndsWith(".min.js", StringComparison.Ordinal)), plotly);
+    }
+
+    /// <summary>A .js, .css or .html file of this project, by its file name.</summary>
+    public static string Resource(string name, Assembly? assembly = null)
+    {
+        using var reader = new StreamReader((assembly ?? typeof(ReportPage).Assembly).GetManifestResourceStream(name)
+            ?? throw new InvalidOperationException($"{name} is not embedded."));
+        return reader.ReadToEnd();
+    }
+
+    /// <summary>A headline figure at the top of the page: ("RMS error", "0.31 mm", "against the simulated truth").</summary>
+    public ReportPage Figure(string label, string value, string? note = null)
+    {
+        figures.Append("<div class=figure>").Append(Element("span", label)).Append(Element("strong", value)).Append(Element("small", note)).Append("</div>");
+        return this;
+    }
+
+    public ReportPage Heading(string text) => Add(Element("h2", text));
+
+    public ReportPage Note(string text) => Add(Element("p", text));
+
+    /// <summary>Doubles show four significant digits, enums their file spelling, and null or NaN nothing.</summary>
+    public ReportPage Table(string title, IEnumerable<string> columns, IEnumerable<object?[]> rows)
+    {
+        List<string[]> shown = [.. rows.Take(MaxTableRows + 1).Select(row => Array.ConvertAll(row, CellText))];
+        string head = string.Concat(columns.Select((name, i) => Element("th", name, Alignment(shown, i))));
+        string[] alignments = [.. Enumerable.Range(0, shown.Select(row => row.Length).DefaultIfEmpty().Max()).Select(i => Alignment(shown, i))];
+        var lines = shown.Take(MaxTableRows).Select(row => $"<tr>{string.Concat(row.Select((cell, i) => Element("td", cell, alignments[i])))}</tr>\n");
+        string? note = shown.Count > MaxTableRows ? $"Only the first {MaxTableRows} rows are shown." : null;
+        return Card(title, $"<div class=scroll><table><thead><tr>{head}</tr></thead><tbody>{string.Concat(lines)}</tbody></table></div>", note, half: false);
+    }
+
+    /// <summary>
+    /// A Plotly chart, 2-D or 3-D, from objects shaped as plotly.js documents them. A line end in a label breaks the line.
+    /// Only <c>hovertemplate</c> and <c>texttemplate</c> are markup: keep users' text out of them.
+    /// </summary>
+    public ReportPage Chart(string title, IEnumerable<object> traces, object? layout = null, string? note = null, bool half = false) =>
+        Custom(title, null, "chart", new { traces, layout }, note, half);
+
+    /// <summary>A card that an embedded script fills: NAME.js calls <c>fiducia.view("NAME", (element, data) => ...)</c>.</summary>
+    public ReportPage Script(string title, string scriptFile, object data, string? note = null, bool half = false) =>
+        Custom(title, scriptFile, Path.GetFileNameWithoutExtension(scriptFile), data, note, half);
+
+    public void Write(string path, IEnumerable<string> warnings)
+    {
+        using var page = new StreamWriter(path);
+        page.Write($"""
+            <!doctype html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="{Policy}">
+            {Element("title", $"{Title} · Fiducia")}<style>{Resource("report.css")}</style></head>
+            <body><header><div><span>Fiducia</span>{Element("h1", Title)}{Element("p", Subtitle)}</div></header>
+            <main><section class=figures>{figures}</section>
+            {string.Concat(warnings.Select(warning => Element("p", warning, " class=warning")))}
+
+            """);
+        page.Write(body);
+        page.Write($"</main><footer>Fiducia {ProgramVersion}. Research software, not a medical device.</footer>\n");
+        if (scripts.Count > 0)
+        {
+            string[] sources = [PlotlyScript(), .. scripts.Distinct().Select(name => Resource(name)), $"fiducia.start({JsonSerializer.Serialize(Palette)});"];
+            Array.ForEach(sources, source => page.Write($"<script>{source}</script>\n"));
+        }
+
+        page.Write("</body></html>\n");
+    }
+
+    private static string Element(string tag, string? text, string attributes = "") =>
+        text is null ? "" : $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>";
+
+    private static string Alignment(List<string[]> rows, int column) =>
+        rows.All(row => row.ElementAtOrDefault(column) is null or "" or [>= '0' and <= '9' or '-' or '+', ..]) ? " class=number" : "";
+
+    private static string CellText(object? cell) => cell switch
+    {
+        double number => double.IsFinite(number) ? number.ToString(Math.Abs(number) < 1000 ? "G4" : "0.#", CultureInfo.InvariantCulture) : "",
+        Enum word => JsonFile.ToNode(word)!.ToString(),
+        _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
+    };
+
+    private ReportPage Custom(string title, string? scriptFile, string view, object data, string? note, bool half)
+    {
+        scripts.AddRange(["report.js", scriptFile ?? "report.js"]);
+        string json = JsonSerializer.Serialize(data, ForScripts);
+        return Card(title, $"<div data-view=\"{view}\"></div><script type=\"application/json\">{json}</script>", note, half);
+    }
+
+    private ReportPage Card(string title, string content, string? note, bool half) =>
+        Add($"<section class=\"card{(half ? " half" : "")}\">{Element("h3", title)}{Element("p", note)}{content}</section>");
+
+    private ReportPage Add(string markup)
+    {
+        body.Append(markup).Append('\n');
+        return this;
+    }
+
+    /// <summary>Six digits, or a thousandth if that is finer, are all that a picture can show.</summary>
+    private sealed class ShortNumberConverter : UnknownAsNullConverter
+    {
+        protected override double Round(double value) =>
+            NumberText.DecimalsFor(value, 6) is <= NumberText.ExactDigits and var decimals ? Math.Round(value, Math.Max(3, decimals)) : value;
+    }
+}

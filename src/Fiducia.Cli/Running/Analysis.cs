@@ -1,0 +1,65 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using Fiducia.Formats.Text;
+
+namespace Fiducia.Cli;
+
+/// <summary>Builds the commands that write a folder of results, so that all behave alike.</summary>
+internal static class Analysis
+{
+    /// <summary>A command that analyses one input, or a cohort of many. The work may run on several threads at once.</summary>
+    public static Command Create(string name, string description, (string Name, string Description) input, IEnumerable<Option> options, Action<Job> work)
+    {
+        var inputs = new Argument<string[]>(input.Name)
+        {
+            Description = $"{input.Description} Several make a cohort: a folder each, and one summary.csv.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        (Command command, Func<ParseResult, string> folder) = WithOutput(name, description, options);
+        var cohort = new CohortOptions();
+        command.Add(inputs);
+        Array.ForEach(cohort.All, command.Add);
+        inputs.Validators.Add(result => RefuseUnknownOptions(result, command));
+        return command.OnRun((parsed, terminal) =>
+        {
+            string[] typed = parsed.GetRequiredValue(inputs);
+            string[] paths = CohortInputs.Expand(typed);
+            return paths is [var only] && typed.SequenceEqual(paths) && parsed.GetValue(cohort.Shard) is null
+                ? RunOne(new Job(parsed, terminal, only, folder(parsed)), work)
+                : new Cohort(parsed, terminal, cohort, paths, folder(parsed)).Run(work);
+        });
+    }
+
+    /// <summary>A command with no cohorts, such as a simulator. It may be given arguments of its own.</summary>
+    public static Command CreateWithoutInput(string name, string description, IEnumerable<Option> options, Action<Job> work)
+    {
+        (Command command, Func<ParseResult, string> folder) = WithOutput(name, description, options);
+        return command.OnRun((parsed, terminal) => RunOne(new Job(parsed, terminal, "", folder(parsed)), work));
+    }
+
+    private static (Command Command, Func<ParseResult, string> Folder) WithOutput(string name, string description, IEnumerable<Option> options)
+    {
+        var output = new Option<string?>("--output", "-o") { Description = "The folder for the results. [default: out/ and the command's name]", HelpName = "DIR" };
+        var command = new Command(name, description) { output };
+        options.Append(CommandOptions.Flag(Job.NoReportName, "Skips report.html.")).ToList().ForEach(command.Add);
+        return (command, parsed => parsed.GetValue(output) ?? Path.Combine("out", string.Join('-', command.FullName().Split(' ').Skip(1))));
+    }
+
+    private static int RunOne(Job job, Action<Job> work)
+    {
+        using (job)
+        {
+            job.Run(work);
+            return ExitCode.Done;
+        }
+    }
+
+    /// <summary>A list of inputs would otherwise swallow a misspelt option as one more file.</summary>
+    private static void RefuseUnknownOptions(ArgumentResult result, Command command)
+    {
+        if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-') && !Path.Exists(token.Value)) is { Value: var word })
+        {
+            result.AddError($"{Spelling.Quote(word)} is not an option.{Spelling.Suggest(word, command.Options.Select(option => option.Name))}");
+        }
+    }
+}

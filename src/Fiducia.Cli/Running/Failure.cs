@@ -1,0 +1,26 @@
+namespace Fiducia.Cli;
+
+internal static class ExitCode
+{
+    public const int Done = 0, NoResult = 1, WrongUsage = 2, Interrupted = 130;
+}
+
+/// <summary>The command line is wrong in a way that shows only once the command runs, such as two flags that clash.</summary>
+internal sealed class UsageException(string message) : Exception(message);
+
+internal static class Failure
+{
+    private const string DebugVariable = "FIDUCIA_DEBUG";
+
+    public static (int Code, string Message) Explain(Exception error) => error switch
+    {
+        AggregateException { InnerException: { } first } => Explain(first),
+        OperationCanceledException => (ExitCode.Interrupted, "Stopped. Unfinished files were removed."),
+        UsageException => (ExitCode.WrongUsage, error.Message),
+        FiduciaException or IOException or UnauthorizedAccessException => (ExitCode.NoResult, error.Message),
+        OutOfMemoryException => (ExitCode.NoResult, "There is not enough memory for this input."),
+        _ when Environment.GetEnvironmentVariable(DebugVariable) is not null => (ExitCode.NoResult, $"A bug in Fiducia: {error}"),
+        _ => (ExitCode.NoResult, $"A bug in Fiducia: {error.GetType().Name}: {error.Message} "
+            + $"Please report it, with what {DebugVariable}=1 then prints."),
+    };
+}
