@@ -1,0 +1,151 @@
+using Fiducia.Geometry;
+
+namespace Fiducia.Tools;
+
+/// <summary>
+/// The least-squares fit of a rigid body to one set of its sensors, and the covariance of that fit. Immutable.
+/// </summary>
+/// <remarks>
+/// The pose minimises Σ a |position residual|² + Σ b |angle residual|², with a and b the inverse squares of each sensor's
+/// accuracies. So an axis acts as a point on a lever of √(b/a) mm. With x a sensor's offset from the weighted centroid and
+/// n its axis, errors shift the centroid by Σ a δp / Σ a and turn the body by H⁻¹ (Σ a x × δp + Σ b n × δn), where
+/// H = Σ a (|x|² I − x xᵀ) + Σ b (I − n nᵀ) has the form of an inertia tensor. A 6-DoF sensor adds b I to H.
+/// </remarks>
+internal sealed class SensorLayout
+{
+    // A turn's variance is about 1 / (3 × inertia). Past an SD of 10° the fit is no longer linear, nor of use.
+    private static readonly double LeastInertia = 1 / (3 * Math.Pow(double.DegreesToRadians(10), 2));
+
+    // Of an angle that is uniform on the circle.
+    private const double UnknownAngleVariance = Math.PI * Math.PI / 3;
+
+    private readonly ToolSensor[] sensors;
+    private readonly double totalWeight;
+
+    public SensorLayout(IEnumerable<ToolSensor> sensors)
+    {
+        this.sensors = [.. sensors];
+        totalWeight = this.sensors.Sum(sensor => sensor.PositionWeight);
+        Centroid = this.sensors.Aggregate(Vec3.Zero, (sum, sensor) => sum + sensor.PositionWeight * sensor.Position) / totalWeight;
+
+        Mat3 inertia = default, torqueCovariance = default;
+        foreach (ToolSensor sensor in this.sensors)
+        {
+            Mat3 ofPosition = sensor.PositionWeight * InertiaOf(sensor.Position - Centroid);
+            Mat3 ofAngles = sensor.Angles == 0 ? default
+                : sensor.AngleWeight * (sensor.Angles == 2 ? InertiaOf(sensor.Axis) : Mat3.Identity);
+            inertia += ofPosition + ofAngles;
+            torqueCovariance += 1.0 / 3 * ofPosition + 1.0 / Math.Max(1, sensor.Angles) * ofAngles;
+        }
+
+        Inertia = PrincipalAxes.Of(inertia);
+        DegreesOfFreedom = Inertia.Values.Z >= LeastInertia ? 6 : Inertia.Values.Y >= LeastInertia ? 5 : 3;
+        Mat3 undetermined = default;
+        for (int k = 0; k < 3; k++)
+        {
+            Mat3 along = Mat3.Outer(Inertia.Axes.Row(k), Inertia.Axes.Row(k));
+            if (k < DegreesOfFreedom - 3)
+            {
+                InverseInertia += 1 / Inertia.Values[k] * along;
+            }
+            else
+            {
+                undetermined += UnknownAngleVariance * along;
+            }
+        }
+
+        RotationCovariance = InverseInertia.Propagate(torqueCovariance) + undetermined;
+    }
+
+    public ReadOnlySpan<ToolSensor> Sensors => sensors;
+
+    public Vec3 Centroid { get; }
+
+    /// <summary>H, in rad⁻², by its principal axes in the tool's frame. The last is the weakest.</summary>
+    public PrincipalAxes Inertia { get; }
+
+    /// <summary>H⁻¹ over the turns that are determined.</summary>
+    public Mat3 InverseInertia { get; }
+
+    /// <summary>6; 5 when the roll about <see cref="WeakAxis"/> is undetermined; 3 when only the centroid is known.</summary>
+    public int DegreesOfFreedom { get; }
+
+    public Vec3 WeakAxis => Inertia.Axes.Row2;
+
+    /// <summary>In the tool's frame. An undetermined turn has the variance of a random angle.</summary>
+    public Mat3 RotationCovariance { get; }
+
+    /// <summary>The RMS error of the centroid, in mm.</summary>
+    public double CentroidAccuracy => 1 / Math.Sqrt(totalWeight);
+
+    /// <summary>How far a point of the tool lies from those that the undetermined turns leave in place.</summary>
+    public double FreeRadius(Vec3 point) => DegreesOfFreedom switch
+    {
+        6 => 0,
+        5 => (point - Centroid).Cross(WeakAxis).Length,
+        _ => point.DistanceTo(Centroid),
+    };
+
+    /// <summary>Whether the sensors fix a point of the tool: whether the undetermined turns move it by less than the noise.</summary>
+    public bool Determines(Vec3 point) => FreeRadius(point) <= CentroidAccuracy / 2;
+
+    /// <summary>Whether the sensors fix a direction of the tool, to a milliradian.</summary>
+    public bool DeterminesDirection(Vec3 direction) =>
+        DegreesOfFreedom == 6 || (DegreesOfFreedom == 5 && direction.Normalized().Cross(WeakAxis).Length < 1e-3);
+
+    /// <summary>The tool's pose from one reading a sensor. Allocates nothing.</summary>
+    public Pose Fit(ReadOnlySpan<Pose> readings)
+    {
+        (Vec3 centre, Mat3 correlation) = (Vec3.Zero, default);
+        for (int i = 0; i < sensors.Length; i++)
+        {
+            ToolSensor sensor = sensors[i];
+            Vec3 weighted = sensor.PositionWeight * readings[i].Position;
+            centre += weighted;
+            correlation += Mat3.Outer(weighted, sensor.Position - Centroid);
+            if (sensor.Angles == 2)
+            {
+                correlation += Mat3.Outer(sensor.AngleWeight * readings[i].Rotation.AxisZ, sensor.Axis);
+            }
+            else if (sensor.Angles == 3)
+            {
+                // A turn by θ moves three orthogonal axes by 2θ² in all, so each gets half the weight.
+                correlation += sensor.AngleWeight / 2 * (readings[i].Rotation * sensor.SensorToTool.Rotation.Inverse()).ToMatrix();
+            }
+        }
+
+        Rotation rotation = DegreesOfFreedom == 5 ? AlignWeakAxis(correlation) : RigidFit.BestRotation(correlation);
+        return new Pose(centre / totalWeight - rotation * Centroid, rotation);
+    }
+
+    /// <summary>A fitted pose with its covariance. About the centroid, shift and turn are uncorrelated.</summary>
+    public UncertainPose WithCovariance(in Pose fitted)
+    {
+        var centroidToOuter = new UncertainPose(
+            fitted with { Position = fitted * Centroid },
+            1 / (3 * totalWeight) * Mat3.Identity,
+            fitted.Rotation.ToMatrix().Propagate(RotationCovariance),
+            default);
+        return centroidToOuter * new UncertainPose { Pose = new Pose(-Centroid, Rotation.Identity) };
+    }
+
+    /// <summary>The expected squared error, in mm², of a point of the tool. It is the same in every pose.</summary>
+    public double MeanSquaredError(Vec3 point) => 1 / totalWeight + Mat3.Skew(point - Centroid).Propagate(RotationCovariance).Trace;
+
+    private static Mat3 InertiaOf(Vec3 x) => x.LengthSquared * Mat3.Identity - Mat3.Outer(x, x);
+
+    // With all on one line d, the correlation C maps d to its measured direction. What little lies off the line sets the roll.
+    private Rotation AlignWeakAxis(in Mat3 correlation)
+    {
+        Vec3 measured = correlation * WeakAxis;
+        Rotation aligned = measured.LengthSquared > 0 ? Rotation.Between(WeakAxis, measured) : Rotation.Identity;
+        if (Inertia.Values.Z < 1e-9 * Inertia.Values.X)
+        {
+            return aligned;
+        }
+
+        Mat3 left = aligned.Inverse().ToMatrix() * correlation;
+        double roll = Math.Atan2(-(Mat3.Skew(WeakAxis) * left).Trace, left.Trace - WeakAxis.Dot(left * WeakAxis));
+        return aligned * Rotation.FromRotationVector(roll * WeakAxis);
+    }
+}

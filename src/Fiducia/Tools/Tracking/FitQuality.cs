@@ -1,0 +1,53 @@
+using Fiducia.Estimation;
+using Fiducia.Geometry;
+
+namespace Fiducia.Tools;
+
+/// <summary>How well one body's sensors agree with its definition.</summary>
+public readonly record struct FitQuality
+{
+    // A sound tool is flagged in about one sample of 30,000.
+    private const double GateSigmas = 4;
+
+    /// <summary>How many sensors were read.</summary>
+    public int SensorsUsed { get; init; }
+
+    /// <summary>The RMS distance between the sensors' readings and their fitted places, in mm.</summary>
+    public double PositionResidual { get; init; }
+
+    /// <summary>The RMS angle between the readings and the fitted orientations, in radians; null for markers alone.</summary>
+    public double? AngleResidual { get; init; }
+
+    /// <summary>The squared residuals over what the stated accuracies lead one to expect: about 1. Null with no redundancy.</summary>
+    public double? ReducedChiSquare { get; init; }
+
+    /// <summary>Whether the residuals are too large for the stated accuracies.</summary>
+    public bool IsPoor { get; init; }
+
+    internal static FitQuality Of(SensorLayout layout, ReadOnlySpan<Pose> readings, in Pose fitted)
+    {
+        double squaredDistances = 0, squaredAngles = 0, chiSquare = 0;
+        int oriented = 0, redundancy = -layout.DegreesOfFreedom;
+        for (int i = 0; i < readings.Length; i++)
+        {
+            ToolSensor sensor = layout.Sensors[i];
+            Pose expected = fitted * sensor.SensorToTool;
+            double distance = (readings[i].Position - expected.Position).LengthSquared;
+            double angle = sensor.TurnBetween(expected.Rotation, readings[i].Rotation).LengthSquared;
+            squaredDistances += distance;
+            squaredAngles += angle;
+            chiSquare += 3 * sensor.PositionWeight * distance + sensor.Angles * sensor.AngleWeight * angle;
+            oriented += Math.Sign(sensor.Angles);
+            redundancy += sensor.DegreesOfFreedom;
+        }
+
+        return new FitQuality
+        {
+            SensorsUsed = readings.Length,
+            PositionResidual = Math.Sqrt(squaredDistances / readings.Length),
+            AngleResidual = oriented > 0 ? Math.Sqrt(squaredAngles / oriented) : null,
+            ReducedChiSquare = redundancy > 0 ? chiSquare / redundancy : null,
+            IsPoor = redundancy > 0 && chiSquare > ChiSquare.Gate(redundancy, GateSigmas),
+        };
+    }
+}

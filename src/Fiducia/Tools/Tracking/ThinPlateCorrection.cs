@@ -1,0 +1,79 @@
+using Fiducia.Geometry;
+using Fiducia.Numerics;
+
+namespace Fiducia.Tools;
+
+/// <summary>
+/// Fischer's local distortion model: the residuals of a reference's fit, carried to other sensors by a thin-plate spline.
+/// A reading s is moved by Σ βₖ residualₖ with β = L⁺ u, Lⱼₖ = U(d(j, k)), uₖ = U(d(k, s)) and U(d) = d² ln d. The distance
+/// d adds the angle between two axes to the distance between two places. The rigid fit stands in for the affine term.
+/// </summary>
+internal sealed class ThinPlateCorrection
+{
+    // Millimetres of distance for a radian between axes: the best value in Fischer's trials.
+    private const double AngleLever = 250;
+
+    // L has a zero diagonal and can be singular; its modes below this share of the largest are left out.
+    private const double WeakestMode = 1e-3;
+
+    private readonly Matrix inverse;
+
+    public ThinPlateCorrection(SensorLayout reference)
+    {
+        Reference = reference;
+        int count = reference.Sensors.Length;
+        double[] kernel = new double[count * count], values = new double[count], vectors = new double[count * count];
+        for (int j = 0; j < count; j++)
+        {
+            KernelAt(reference.Sensors[j], reference.Sensors[j].SensorToTool, kernel.AsSpan(j * count, count));
+        }
+
+        SymmetricEigen.Decompose(kernel, values, vectors);
+        double least = WeakestMode * values.Max(Math.Abs);
+        var modes = new Matrix(vectors, count, count);
+        inverse = new Matrix(count, count);
+        for (int k = 0; k < count; k++)
+        {
+            if (Math.Abs(values[k]) > least)
+            {
+                Dense.AddTransposedProduct(inverse, modes.RowRange(k, 1), modes.RowRange(k, 1), 1 / values[k]);
+            }
+        }
+    }
+
+    public SensorLayout Reference { get; }
+
+    /// <summary>Corrects a tool's readings in place. All poses are in the tracker's frame.</summary>
+    public void Apply(ReadOnlySpan<Pose> referenceReadings, in Pose referenceToTracker, SensorLayout tool, Span<Pose> toolReadings)
+    {
+        Span<double> kernel = referenceReadings.Length <= 64 ? stackalloc double[referenceReadings.Length] : new double[referenceReadings.Length];
+        Pose trackerToReference = referenceToTracker.Inverse();
+        for (int i = 0; i < toolReadings.Length; i++)
+        {
+            KernelAt(tool.Sensors[i], trackerToReference * toolReadings[i], kernel);
+            (Vec3 shift, Vec3 turn) = (Vec3.Zero, Vec3.Zero);
+            for (int k = 0; k < referenceReadings.Length; k++)
+            {
+                ToolSensor node = Reference.Sensors[k];
+                Pose expected = referenceToTracker * node.SensorToTool;
+                double share = Dense.Dot(inverse.Row(k), kernel);
+                shift += share * (expected.Position - referenceReadings[k].Position);
+                turn += share * node.TurnBetween(referenceReadings[k].Rotation, expected.Rotation);
+            }
+
+            toolReadings[i] = toolReadings[i].Moved(shift, turn);
+        }
+    }
+
+    // The nodes are the sensors' defined places rather than their readings, so L is inverted once.
+    private void KernelAt(ToolSensor sensor, in Pose sensorToReference, Span<double> kernel)
+    {
+        for (int k = 0; k < kernel.Length; k++)
+        {
+            ToolSensor node = Reference.Sensors[k];
+            double angle = node.Angles > 0 && sensor.Angles > 0 ? node.Axis.AngleTo(sensorToReference.Rotation.AxisZ) : 0;
+            double distance = node.Position.DistanceTo(sensorToReference.Position) + AngleLever * angle;
+            kernel[k] = distance > 0 ? distance * distance * Math.Log(distance) : 0;
+        }
+    }
+}

@@ -1,0 +1,11 @@
+namespace Fiducia.Tools;
+
+/// <summary>What a <see cref="ToolTracker"/> tracks against, and how it corrects the readings.</summary>
+public sealed record ToolTrackerOptions
+{
+    /// <summary>The body in whose frame results are given. Without one they are in the tracker's frame.</summary>
+    public ToolDefinition? Reference { get; init; }
+
+    /// <summary>Corrects the tool's readings by a thin-plate spline through the residuals of the reference's sensors.</summary>
+    public bool ThinPlate { get; init; }
+}
