@@ -132,6 +132,13 @@ internal sealed class SensorLayout
     /// <summary>The expected squared error, in mm², of a point of the tool. It is the same in every pose.</summary>
     public double MeanSquaredError(Vec3 point) => 1 / totalWeight + Mat3.Skew(point - Centroid).Propagate(RotationCovariance).Trace;
 
+    /// <summary>The expected squared error of the orientation against a reference. An undetermined roll does not count.</summary>
+    public double AngleVariance(SensorLayout? reference, in Rotation toolToReference)
+    {
+        Mat3 covariance = RotationCovariance + toolToReference.Inverse().ToMatrix().Propagate(reference?.RotationCovariance ?? default);
+        return covariance.Trace - (DegreesOfFreedom == 6 ? 0 : WeakAxis.Dot(covariance * WeakAxis));
+    }
+
     private static Mat3 InertiaOf(Vec3 x) => x.LengthSquared * Mat3.Identity - Mat3.Outer(x, x);
 
     // With all on one line d, the correlation C maps d to its measured direction. What little lies off the line sets the roll.

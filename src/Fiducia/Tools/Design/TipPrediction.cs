@@ -41,13 +41,10 @@ public sealed record TipPrediction
         Vec3 tip = toolToReference * tool.Tip;
 
         // The tip errs by the tool's error at the tip, less the reference's error at that same point.
-        UncertainPose fitted = layout.WithCovariance(toolToReference), frame = referenceLayout?.WithCovariance(Pose.Identity) ?? default;
-        Mat3 fromTool = fitted.CovarianceAt(tool.Tip), fromReference = frame.CovarianceAt(tip);
+        Mat3 fromTool = layout.WithCovariance(toolToReference).CovarianceAt(tool.Tip);
+        Mat3 fromReference = referenceLayout?.WithCovariance(Pose.Identity).CovarianceAt(tip) ?? default;
         FitBound bound = new(layout, limit);
         FitBound? referenceBound = referenceLayout is null ? null : new FitBound(referenceLayout, limit);
-
-        // Where roll is undetermined, only turns across the tool's line count.
-        Mat3 counted = layout.DegreesOfFreedom == 6 ? Mat3.Identity : Mat3.Skew(toolToReference.Rotation * layout.WeakAxis);
         bool oriented = layout.DegreesOfFreedom > 3;
         return new TipPrediction
         {
@@ -55,7 +52,7 @@ public sealed record TipPrediction
             RmsFromTool = Math.Sqrt(fromTool.Trace),
             RmsFromReference = Math.Sqrt(fromReference.Trace),
             Bound = bound.At(tool.Tip) + (referenceBound?.At(tip) ?? 0),
-            AngleRms = oriented ? Math.Sqrt(counted.Propagate(fitted.RotationCovariance + frame.RotationCovariance).Trace) : null,
+            AngleRms = oriented ? Math.Sqrt(layout.AngleVariance(referenceLayout, toolToReference.Rotation)) : null,
             AngleBound = oriented ? Math.Min(Math.PI, bound.Angle + (referenceBound?.Angle ?? 0)) : null,
         };
     }
