@@ -92,7 +92,7 @@ public class CatheterPhantomTests
     }
 
     [Theory]
-    [InlineData(FaultKind.ImpedanceShift, null, 84, 1)]
+    [InlineData(FaultKind.ImpedanceShift, "", 84, 1)]
     [InlineData(FaultKind.ElectrodeOpen, "deca.2", 6, 1)]
     [InlineData(FaultKind.ElectrodeNoisy, "deca.2", 6, 1)]
     [InlineData(FaultKind.ElectrodeShorted, "abl.4", 12, 2)]
