@@ -42,6 +42,15 @@ internal static class JsonSchemas
         {
             schema["additionalProperties"] = info.Properties.Any(property => property.IsExtensionData);
         }
+        else if (info.ElementType is { } element && !schema.ContainsKey("$ref"))
+        {
+            // The exporter leaves out elements that have a converter.
+            string keyword = info.Kind == JsonTypeInfoKind.Dictionary ? "additionalProperties" : "items";
+            if (!schema.ContainsKey(keyword))
+            {
+                schema[keyword] = Export(element);
+            }
+        }
 
         ICustomAttributeProvider source = context.PropertyInfo?.AttributeProvider ?? info.Type;
         if (source.GetCustomAttributes(typeof(DescriptionAttribute), inherit: false) is [DescriptionAttribute about])

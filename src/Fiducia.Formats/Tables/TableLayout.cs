@@ -16,7 +16,8 @@ internal sealed record TableLayout(char Separator, char? DecimalMark, string[] H
         Reading reading = "\t;,| ".Where(separator => lines.Any(line => line.Contains(separator)))
             .Select(separator => new Reading(lines, separator))
             .Where(candidate => candidate.Width > 1 && !candidate.IsOneColumnWithDecimalCommas)
-            .OrderByDescending(candidate => candidate.Body.Sum(row => row.Numbers))
+            .OrderByDescending(candidate => candidate.Score)
+            .ThenByDescending(candidate => candidate.Separator is '\t' or ';')
             .ThenByDescending(candidate => candidate.Body.Count)
             .FirstOrDefault() ?? new Reading(lines, Cells.NoSeparator);
 
@@ -84,6 +85,11 @@ internal sealed record TableLayout(char Separator, char? DecimalMark, string[] H
         public List<Row> Body { get; }
 
         public int Width { get; }
+
+        /// <summary>The numbers freed. Spaces free some from any sentence, so without a header its words count against them.</summary>
+        public int Score => Separator == ' ' && Body.TrueForAll(row => row.Numbers > 0)
+            ? Body.Sum(row => 2 * row.Numbers - row.Filled)
+            : Body.Sum(row => row.Numbers);
 
         public char? DecimalMark
         {
