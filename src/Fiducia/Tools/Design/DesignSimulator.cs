@@ -13,13 +13,13 @@ internal static class DesignSimulator
     private const long MostErrorsHeld = 20_000_000;
 
     /// <summary>The error in each pose. Designs get the same noise for a body that they share.</summary>
-    public static PoseError[] Run(ToolDesign design, TrackerEnvironment environment, PoseSet poses, SimulationOptions options)
+    public static TrackingError[] Run(ToolDesign design, TrackerEnvironment environment, PoseSet poses, SimulationOptions options)
     {
         ReferenceRules.Check(design.Reference, design.ThinPlate);
         SensorLayout toolLayout = TipPrediction.LayoutThatFixesTip(design.Tool);
         SensorLayout? referenceLayout = design.Reference is null ? null : new SensorLayout(design.Reference.Sensors);
         ThinPlateCorrection? thinPlate = design.ThinPlate ? new ThinPlateCorrection(referenceLayout!) : null;
-        var errors = new PoseError[poses.Count];
+        var errors = new TrackingError[poses.Count];
         Parallel.For(0, (poses.Count + Block - 1) / Block, options.Parallelism, RunBlock);
         return errors;
 
@@ -31,13 +31,13 @@ internal static class DesignSimulator
             SeededRandom? referenceNoise = options.Noise ? new(options.Seed, 2 * block + 1) : null;
             for (int i = block * Block; i < Math.Min(poses.Count, (block + 1) * Block); i++)
             {
-                PosePair truth = poses.At(i, design.Tool.Tip);
+                Placement truth = poses.At(i, design.Tool.Tip);
                 tool.Read(truth.ToolToTracker, toolNoise);
                 reference?.Read(truth.ReferenceToTracker, referenceNoise);
                 Pose frame = reference?.Fit() ?? truth.ReferenceToTracker;
                 thinPlate?.Apply(reference!.Readings, frame, toolLayout, tool.Readings);
                 bool isCovered = tool.IsCovered && reference?.IsCovered != false;
-                errors[i] = PoseError.Between(truth.ToolToReference, frame.Inverse() * tool.Fit(), toolLayout, design.Tool.Tip, isCovered);
+                errors[i] = TrackingError.Between(truth.ToolToReference, frame.Inverse() * tool.Fit(), toolLayout, design.Tool.Tip, isCovered);
             }
         }
     }
@@ -55,7 +55,7 @@ internal static class DesignSimulator
                 $"{designs.Count} designs in {poses.Count} poses pass the limit of {MostErrorsHeld} in all. Compare fewer at a time.");
         }
 
-        var errors = new List<PoseError[]>();
+        var errors = new List<TrackingError[]>();
         foreach (ToolDesign design in designs)
         {
             errors.Add(Run(design, environment, poses, options));

@@ -4,7 +4,7 @@ using Fiducia.Numerics;
 namespace Fiducia.Tools;
 
 /// <summary>Where the reference lies in the tracker's field, and where the tool is held against it.</summary>
-internal readonly record struct PosePair(Pose ReferenceToTracker, Pose ToolToReference)
+internal readonly record struct Placement(Pose ReferenceToTracker, Pose ToolToReference)
 {
     public Pose ToolToTracker => ReferenceToTracker * ToolToReference;
 }
@@ -33,9 +33,9 @@ internal sealed class PoseSet
     /// <summary>Twenty times the thesis's sweep.</summary>
     public const int MostPoses = 2_000_000;
 
-    private readonly Func<int, Vec3, PosePair> poseAt;
+    private readonly Func<int, Vec3, Placement> poseAt;
 
-    private PoseSet(int count, int posesAPlace, Func<int, Vec3, PosePair> poseAt) =>
+    private PoseSet(int count, int posesAPlace, Func<int, Vec3, Placement> poseAt) =>
         (Count, PosesAPlace, this.poseAt) = (count, posesAPlace, poseAt);
 
     public int Count { get; }
@@ -44,7 +44,7 @@ internal sealed class PoseSet
     public int PosesAPlace { get; }
 
     /// <summary>Poses of the tool's own frame.</summary>
-    public static PoseSet Of(IReadOnlyList<PosePair> pairs) => new(pairs.Count, 1, (index, _) => pairs[index]);
+    public static PoseSet Of(IReadOnlyList<Placement> pairs) => new(pairs.Count, 1, (index, _) => pairs[index]);
 
     /// <summary>Every orientation of a grid at every place of a grid, with the reference still.</summary>
     public static PoseSet Sweep(Pose referenceToTracker, PoseRange tip, double step, double turnStep)
@@ -61,7 +61,7 @@ internal sealed class PoseSet
         return new PoseSet(
             places.Length * turns.Length,
             turns.Length,
-            (index, toolTip) => new PosePair(referenceToTracker, WithTipAt(places[index / turns.Length], turns[index % turns.Length], toolTip)));
+            (index, toolTip) => new Placement(referenceToTracker, WithTipAt(places[index / turns.Length], turns[index % turns.Length], toolTip)));
     }
 
     /// <summary>The reference anywhere in its range, and the tip anywhere in its own range about the reference.</summary>
@@ -69,10 +69,10 @@ internal sealed class PoseSet
     {
         (Pose Reference, Pose Tip)[] drawn = [.. Enumerable.Range(0, count).Select(_ => (reference.Draw(random), tip.Draw(random)))];
         return new PoseSet(
-            count, 1, (index, toolTip) => new PosePair(drawn[index].Reference, WithTipAt(drawn[index].Tip.Position, drawn[index].Tip.Rotation, toolTip)));
+            count, 1, (index, toolTip) => new Placement(drawn[index].Reference, WithTipAt(drawn[index].Tip.Position, drawn[index].Tip.Rotation, toolTip)));
     }
 
-    public PosePair At(int index, Vec3 toolTip) => poseAt(index, toolTip);
+    public Placement At(int index, Vec3 toolTip) => poseAt(index, toolTip);
 
     private static Pose WithTipAt(Vec3 place, in Rotation rotation, Vec3 tip) => new(place - rotation * tip, rotation);
 

@@ -4,7 +4,7 @@ using Fiducia.Numerics;
 namespace Fiducia.Tools;
 
 /// <summary>One design's errors in one environment. Only the poses marked as counted enter its statistics.</summary>
-internal sealed record SimulatedDesign(ToolDesign Design, string Environment, PoseSet Poses, PoseError[] Errors, bool[] Counted)
+internal sealed record SimulatedDesign(ToolDesign Design, string Environment, PoseSet Poses, TrackingError[] Errors, bool[] Counted)
 {
     public ErrorSummary Summary() => new(Design.Name, Environment, Counted.Count(counted => counted), Counted.Count(counted => !counted),
         ErrorSpread.Of(Within(0, Errors.Length).Select(error => error.Tip.Length)),
@@ -15,7 +15,7 @@ internal sealed record SimulatedDesign(ToolDesign Design, string Environment, Po
     {
         for (int first = 0; first < Errors.Length; first += Poses.PosesAPlace)
         {
-            PoseError[] here = [.. Within(first, Poses.PosesAPlace)];
+            TrackingError[] here = [.. Within(first, Poses.PosesAPlace)];
             if (here.Length > 0)
             {
                 yield return new PlaceError(
@@ -28,7 +28,7 @@ internal sealed record SimulatedDesign(ToolDesign Design, string Environment, Po
         }
     }
 
-    private IEnumerable<PoseError> Within(int first, int count) => Enumerable.Range(first, count).Where(i => Counted[i]).Select(i => Errors[i]);
+    private IEnumerable<TrackingError> Within(int first, int count) => Enumerable.Range(first, count).Where(i => Counted[i]).Select(i => Errors[i]);
 }
 
 /// <summary>Tip errors in mm and angle errors in radians, over the poses that count.</summary>

@@ -9,9 +9,9 @@ internal sealed record ToolDesign(string Name, ToolDefinition Tool, ToolDefiniti
 /// <param name="Tip">The tracked tip less the true one, in mm.</param>
 /// <param name="Angle">In radians: of the whole orientation, of the axis where roll is undetermined, NaN for a lone marker.</param>
 /// <param name="IsCovered">Whether the environment's model covers every sensor.</param>
-internal readonly record struct PoseError(Vec3 Tip, double Angle, bool IsCovered)
+internal readonly record struct TrackingError(Vec3 Tip, double Angle, bool IsCovered)
 {
-    public static PoseError Between(in Pose truth, in Pose tracked, SensorLayout layout, Vec3 tip, bool isCovered)
+    public static TrackingError Between(in Pose truth, in Pose tracked, SensorLayout layout, Vec3 tip, bool isCovered)
     {
         double angle = layout.DegreesOfFreedom switch
         {
@@ -19,6 +19,6 @@ internal readonly record struct PoseError(Vec3 Tip, double Angle, bool IsCovered
             5 => (truth.Rotation * layout.WeakAxis).AngleTo(tracked.Rotation * layout.WeakAxis),
             _ => double.NaN,
         };
-        return new PoseError(tracked * tip - truth * tip, angle, isCovered);
+        return new TrackingError(tracked * tip - truth * tip, angle, isCovered);
     }
 }

@@ -41,11 +41,11 @@ internal sealed class DesignCost
         var body = new SimulatedBody(layout, environment);
         Vec3 tip = problem.Start.Tool.Tip;
         double lever = tool.DegreesOfFreedom > 3 ? problem.AngleLever : 0, sum = 0;
-        foreach ((PosePair truth, Pose fixedFit) in trials)
+        foreach ((Placement truth, Pose fixedFit) in trials)
         {
             body.Read(VariedPose(truth));
             Pose tracked = problem.VariesReference ? body.Fit().Inverse() * fixedFit : fixedFit.Inverse() * body.Fit();
-            PoseError error = PoseError.Between(truth.ToolToReference, tracked, tool, tip, isCovered: true);
+            TrackingError error = TrackingError.Between(truth.ToolToReference, tracked, tool, tip, isCovered: true);
             sum += error.Tip.LengthSquared + (reference?.MeanSquaredError(truth.ToolToReference * tip) ?? 0);
             sum += lever > 0 ? lever * lever * (error.Angle * error.Angle + tool.AngleVariance(reference, truth.ToolToReference.Rotation)) : 0;
         }
@@ -53,7 +53,7 @@ internal sealed class DesignCost
         return sum / trials.Length + tool.MeanSquaredError(tip);
     }
 
-    private Pose VariedPose(in PosePair truth) => problem.VariesReference ? truth.ReferenceToTracker : truth.ToolToTracker;
+    private Pose VariedPose(in Placement truth) => problem.VariesReference ? truth.ReferenceToTracker : truth.ToolToTracker;
 
     private Trial[] Covered(TrackerEnvironment environment, PoseSet poses, SensorLayout[] probeLayouts)
     {
@@ -62,7 +62,7 @@ internal sealed class DesignCost
         var trials = new List<Trial>();
         for (int i = 0; i < poses.Count; i++)
         {
-            PosePair truth = poses.At(i, problem.Start.Tool.Tip);
+            Placement truth = poses.At(i, problem.Start.Tool.Tip);
             other?.Read(problem.VariesReference ? truth.ToolToTracker : truth.ReferenceToTracker);
             Array.ForEach(probes, probe => probe.Read(VariedPose(truth)));
             if (other?.IsCovered != false && Array.TrueForAll(probes, probe => probe.IsCovered))
@@ -77,5 +77,5 @@ internal sealed class DesignCost
     }
 
     /// <summary>A true pose, with the fit of the body that does not change.</summary>
-    private readonly record struct Trial(PosePair Truth, Pose FixedFit);
+    private readonly record struct Trial(Placement Truth, Pose FixedFit);
 }
