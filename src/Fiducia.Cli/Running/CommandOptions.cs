@@ -51,7 +51,15 @@ internal static class CommandOptions
         Description = description,
         HelpName = valueName,
         Arity = ArgumentArity.ExactlyOne,
-        CustomParser = result => ParseOrRefuse(result, name, parse),
+        CustomParser = result => OrRefuse(result, name, () => parse(result.Tokens[^1].Value)),
+    };
+
+    /// <summary>The same, for an option that may be given several times.</summary>
+    public static Option<T[]> Repeated<T>(string name, string description, string valueName, Func<string, T> parse) => new(name)
+    {
+        Description = description,
+        HelpName = valueName,
+        CustomParser = result => OrRefuse(result, name, () => result.Tokens.Select(token => parse(token.Value)).ToArray()),
     };
 
     public static double ParseNumber(string text, double min = double.MinValue, double max = double.MaxValue)
@@ -77,11 +85,11 @@ internal static class CommandOptions
     private static string Choices<T>()
         where T : struct, Enum => string.Join('|', Enum.GetValues<T>().Select(Spelling.Of));
 
-    private static T? ParseOrRefuse<T>(ArgumentResult result, string name, Func<string, T> parse)
+    private static T? OrRefuse<T>(ArgumentResult result, string name, Func<T> parse)
     {
         try
         {
-            return parse(result.Tokens[^1].Value);
+            return parse();
         }
         catch (FiduciaException error)
         {

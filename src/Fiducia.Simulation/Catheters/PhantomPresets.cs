@@ -56,37 +56,21 @@ public static class PhantomPresets
         Catheters = catheters,
     };
 
-    internal static Catheter Ablation(string name) => Build(name, 5, [], [new(0, 0, 10), new(0, 0, 6), new(0, 0, 1), new(0, 0, -3)]);
+    internal static Catheter Ablation(string name) => WithSensor(CatheterShapes.Straight(name, 4, [4, 5, 4], offset: -3, bends: false), 5);
 
-    internal static Catheter Decapolar(string name) =>
-        Build(name, null, [[.. Enumerable.Range(0, 10).Select(k => new Vec3(0, 0, k / 2 * 9 + k % 2 * 3))]], []);
+    internal static Catheter Decapolar(string name) => CatheterShapes.Straight(name, 10, [3, 6]);
 
-    private static Catheter Loop(string name) => Build(name, 5, [[.. Enumerable.Range(0, 10).Select(k => Around(0.6 * k, 9.5, 11))]], []);
+    private static Catheter Loop(string name) => WithSensor(CatheterShapes.Loop(name, 10, diameter: 19, offset: 11, spacing: [5.7]), 5);
 
-    private static Catheter Grid(string name) => Build(name, 6,
-        [.. Enumerable.Range(0, 4).Select(arm => Enumerable.Range(0, 4).Select(k => new Vec3(4 * arm - 6, 0, 13 + 4 * k)).ToArray())],
-        [new(0, 0, 2), new(0, 0, -2)]);
-
-    private static Catheter BasketOf(string name, int arms, int electrodes)
+    private static Catheter Grid(string name)
     {
-        Vec3 OnSphere(int arm, double polar) => Around(Math.Tau * arm / arms, 10 * Math.Sin(polar), 14 - 10 * Math.Cos(polar));
-        return Build(name, 6, [.. Enumerable.Range(0, arms).Select(arm =>
-            Enumerable.Range(0, electrodes).Select(k => OnSphere(arm, 0.6 + 2.0 * k / (electrodes - 1))).ToArray())], []);
+        Catheter grid = WithSensor(CatheterShapes.Grid(name, 4, 4, spacing: 4, offset: 13), 6);
+        return grid with { Electrodes = [.. grid.Electrodes, new($"{name}.17", new Vec3(0, 0, 2)), new($"{name}.18", new Vec3(0, 0, -2))] };
     }
 
-    private static Vec3 Around(double angle, double radius, double z) => new(radius * Math.Cos(angle), radius * Math.Sin(angle), z);
+    private static Catheter BasketOf(string name, int arms, int electrodes) =>
+        WithSensor(CatheterShapes.Basket(name, arms, electrodes, diameter: 20, offset: 4, spacing: 20.0 / (electrodes - 1)), 6);
 
-    private static Catheter Build(string name, int? sensorFreedom, Vec3[][] arms, Vec3[] rigid)
-    {
-        int count = 0;
-        Electrode[] Numbered(Vec3[] places) => [.. places.Select(place => new Electrode($"{name}.{++count}", place))];
-        Electrode[][] bending = [.. arms.Select(Numbered)];
-        return new Catheter
-        {
-            Name = name,
-            Electrodes = [.. bending.SelectMany(arm => arm), .. Numbered(rigid)],
-            Arms = [.. bending.Select(arm => arm.Select(electrode => electrode.Name).ToArray())],
-            Sensors = sensorFreedom is { } freedom ? [new MagneticSensor($"{name}.s") { DegreesOfFreedom = freedom }] : [],
-        };
-    }
+    private static Catheter WithSensor(Catheter catheter, int freedom) =>
+        catheter with { Sensors = [new MagneticSensor($"{catheter.Name}.s") { DegreesOfFreedom = freedom }] };
 }

@@ -4,5 +4,13 @@ namespace Fiducia.Cli.Commands;
 
 internal static class CatheterCommands
 {
-    public static IEnumerable<Command> Create() => [];
+    public static IEnumerable<Command> Create() =>
+    [
+        DemoCommand.Create(),
+        new Command("catheter", "Locates catheters from impedance and magnetic measurements.")
+        {
+            CatheterSimulateCommand.Create(),
+            CatheterLocateCommand.Create(),
+        },
+    ];
 }

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using Fiducia.Catheters;
+using Fiducia.Formats.Studies;
+
+namespace Fiducia.Cli.Commands;
+
+internal static class CatheterLocateCommand
+{
+    internal enum Method
+    {
+        Fusion,
+        Affine,
+    }
+
+    public static Command Create()
+    {
+        var method = CommandOptions.Choice("--method", "The joint filter, or plain affine registration as a baseline.", Method.Fusion);
+        var truth = CommandOptions.File("--truth", "True positions, to report the error. Looked for beside the study first. The method never sees them.");
+        Option[] options = [method, truth, CommandOptions.Columns()];
+        return Analysis.Create("locate", "Locates every electrode of a study, with its uncertainty.", ("STUDY", "A study.json."), options, job =>
+        {
+            string study = Directory.Exists(job.Input) ? Path.Combine(job.Input, StudyWriter.StudyName) : job.Input;
+            Locate(job, study, new Choices { Method = job.Get(method), Truth = BesideOrAsGiven(study, job.Get(truth)) });
+        }).WithExample(
+            "fiducia catheter simulate --preset basic --duration 40 -o out/study",
+            "fiducia catheter locate out/study/study.json --truth truth.csv.gz -o out/located");
+    }
+
+    public static void Locate(Job job, string path, Choices choices)
+    {
+        using var study = new StudyReader(path, job.TableOptions);
+        ILocator locator = choices.Method == Method.Affine ? new AffineLocator(study.Setup) : throw new UsageException("Use --method affine.");
+        using var table = new EstimateWriter(job.Output.PathFor("electrodes.csv"), study.Setup);
+        using var record = new StudyRecord(study.Setup, choices.Truth, job.Warn);
+        bool compare = choices is { Truth: not null, Method: not Method.Affine } && AffineLocator.CanLocate(study.Setup);
+        AffineLocator? affine = compare ? new AffineLocator(study.Setup) : null;
+        using StudyRecord? baseline = compare ? new StudyRecord(study.Setup, choices.Truth, job.Warn) : null;
+        while (study.Read())
+        {
+            job.Progress("Locating", study.Progress);
+            ReadOnlySpan<ElectrodeEstimate> estimates = study.Feed(locator);
+            table.Write(study.Time, estimates);
+            record.Add(study.Time, estimates);
+            baseline?.Add(study.Time, study.Feed(affine!));
+        }
+
+        EstimateWriter.WriteEvents(job.Output.PathFor("events.csv"), locator.Events);
+        var findings = new StudyFindings(record, baseline, locator.Events);
+        findings.Tell(job);
+        job.Summarize(new { method = choices.Method });
+        if (job.WantsReport)
+        {
+            new CatheterReport(job.Report, findings).Write();
+        }
+    }
+
+    /// <summary>In a cohort, each study has a file of that name beside it.</summary>
+    private static string? BesideOrAsGiven(string study, string? file) =>
+        file is not null && Path.Combine(Path.GetDirectoryName(study) ?? "", file) is var beside && File.Exists(beside) ? beside : file;
+
+    internal sealed record Choices
+    {
+        public Method Method { get; init; }
+
+        public string? Truth { get; init; }
+    }
+}

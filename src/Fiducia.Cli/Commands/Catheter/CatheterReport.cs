@@ -1,0 +1,155 @@
+using Fiducia.Catheters;
+using Fiducia.Formats.Text;
+using Fiducia.Geometry;
+
+namespace Fiducia.Cli.Commands;
+
+/// <summary>The page of a located study. Its size does not grow with the study's length.</summary>
+internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
+{
+    private const int MaxMarkedEvents = 40, MaxLabelledEvents = 8;
+    private const string Grey = "#8794a1";
+
+    private readonly StudyRecord record = findings.Record;
+
+    public void Write()
+    {
+        page.Title = "Catheter locations";
+        AddFigures();
+        page.Script("The catheters in the patient frame", "catheter-view.js", Scene(),
+            "Drag to turn. Halos grow with the uncertainty, and a hollow electrode is inferred from its neighbours."
+            + (findings.IsScored ? " Black dots are the truth." : ""));
+        AddTimeCharts();
+        AddTables();
+    }
+
+    private static string Colour(int catheter) => ReportPage.Palette[catheter % ReportPage.Palette.Count];
+
+    private static double[]? Rounded(Vec3? point) => point?.ToArray().Select(value => Math.Round(value, 2)).ToArray();
+
+    private static object Line(StudyRecord source, string name, string colour, Func<Tally[], double> value, string dash = "solid") => new
+    {
+        name,
+        x = source.Spans.Select(span => span.Start),
+        y = source.Spans.Select(span => value(span.Catheters)),
+        mode = "lines",
+        line = new { color = colour, width = 1.5, dash },
+    };
+
+    private void AddFigures()
+    {
+        Tally total = findings.Total;
+        if (findings.IsScored)
+        {
+            double affine = findings.AffineError();
+            page.Figure("RMS error", $"{total.RmsError:0.00} mm", double.IsFinite(affine) ? $"affine registration: {affine:0.00} mm" : "against the truth");
+        }
+
+        page.Figure("Uncertainty", $"{total.Uncertainty:0.00} mm", "the RMS error that the method expects");
+        if (findings.IsScored)
+        {
+            page.Figure("Inside the 95 % ellipsoid", $"{100 * total.Inside95:0.0} %", "of the true positions");
+        }
+
+        page.Figure("Located", $"{100 * total.Located:0.0} %", findings.Period)
+            .Figure("Events", $"{findings.Events.Count}", $"in {record.End - record.Start:0} s of {record.Setup.Electrodes.Count()} electrodes");
+    }
+
+    private object Scene()
+    {
+        List<string> names = [.. record.Setup.Electrodes.Select(electrode => electrode.Name)];
+        return new
+        {
+            electrodes = names,
+            catheters = findings.Catheters.Select((catheter, index) => new
+            {
+                name = catheter.Name,
+                colour = Colour(index),
+                electrodes = catheter.Electrodes.Select(electrode => names.IndexOf(electrode.Name)),
+                strands = Strands(catheter).Select(strand => strand.Select(name => names.IndexOf(name))),
+            }),
+            frames = record.Spans.Select(span => span.Frame!).Select(frame => new
+            {
+                time = frame.Time,
+                positions = frame.Estimates.Select(estimate => Rounded(estimate.Position)),
+                uncertainty = frame.Estimates.Select(estimate => Math.Round(Math.Sqrt(estimate.Covariance.Trace), 2)),
+                inferred = frame.Estimates.Index().Where(estimate => estimate.Item.Status == ElectrodeStatus.Inferred).Select(estimate => estimate.Index),
+                truth = frame.Truth.Select(Rounded),
+            }),
+        };
+    }
+
+    /// <summary>The runs of electrodes to join by lines: the rigid ones along the shaft, and each arm from the shaft's end.</summary>
+    private static IEnumerable<IEnumerable<string>> Strands(Catheter catheter)
+    {
+        string[] shaft = [.. catheter.Electrodes.OrderBy(electrode => electrode.Position.Z).Select(electrode => electrode.Name)
+            .Except(catheter.Arms.SelectMany(arm => arm))];
+        return [shaft, .. catheter.Arms.Select(arm => shaft.TakeLast(1).Concat(arm))];
+    }
+
+    private void AddTimeCharts()
+    {
+        IEnumerable<object> Each(Func<Tally, double> value) =>
+            findings.Catheters.Select((catheter, c) => Line(record, catheter.Name, Colour(c), tallies => value(tallies[c])));
+
+        if (findings.IsScored)
+        {
+            object[] affine = findings.Baseline is { } baseline
+                ? [Line(baseline, "affine registration, all catheters", Grey, tallies => Tally.Sum(tallies).RmsError)]
+                : [];
+            page.Chart("Error against the truth", [.. Each(tally => tally.RmsError), .. affine], OverTime("RMS error (mm)", labelled: true));
+        }
+
+        page.Chart("Uncertainty", Each(tally => tally.Uncertainty), OverTime("expected RMS error (mm)", labelled: !findings.IsScored), half: findings.IsScored)
+            .Chart("Electrodes located", Each(tally => 100 * tally.Located), OverTime("share (%)", labelled: false), half: findings.IsScored);
+    }
+
+    /// <summary>Axes of time, with a band or a line for each event.</summary>
+    private object OverTime(string quantity, bool labelled) => new
+    {
+        xaxis = new { title = new { text = "time (s)" }, range = new[] { record.Start, record.End } },
+        yaxis = new { title = new { text = quantity }, rangemode = "tozero" },
+        showlegend = true,
+        shapes = findings.Events.Take(MaxMarkedEvents).Select(fault => new
+        {
+            type = "rect",
+            layer = "below",
+            yref = "paper",
+            x0 = fault.Start,
+            x1 = fault.End ?? fault.Start,
+            y0 = 0,
+            y1 = 1,
+            fillcolor = "#fbf0d9",
+            line = new { color = "#ecd199", width = 1 },
+        }),
+        annotations = findings.Events.Take(labelled && findings.Events.Count <= MaxLabelledEvents ? MaxLabelledEvents : 0).Select(fault => new
+        {
+            text = StudyFindings.Describe(fault).Replace(' ', '\n'),
+            x = fault.Start,
+            y = 1,
+            yref = "paper",
+            xanchor = "left",
+            yanchor = "top",
+            align = "left",
+            showarrow = false,
+            font = new { size = 10, color = "#8a6212" },
+        }),
+    };
+
+    private void AddTables()
+    {
+        string[] columns = ["Catheter", "Electrodes", "Sensors", "Located (%)", "Uncertainty (mm)", "RMS error (mm)", "Inside 95 % (%)", "Affine RMS error (mm)"];
+        int shown = !findings.IsScored ? 5 : findings.Baseline is null ? 7 : 8;
+        page.Table($"Each catheter, {findings.Period}", columns[..shown], findings.Catheters.Zip(record.Totals).Select((pair, index) => new object?[]
+        {
+            pair.First.Name, pair.First.Electrodes.Count, pair.First.Sensors.Count, Math.Round(100 * pair.Second.Located, 1),
+            Math.Round(pair.Second.Uncertainty, 2), Math.Round(pair.Second.RmsError, 2), Math.Round(100 * pair.Second.Inside95, 1),
+            Math.Round(findings.AffineError(index), 2),
+        }[..shown]));
+        if (findings.Events.Count > 0)
+        {
+            page.Table("Events", ["Start (s)", "End (s)", "Kind", "Subject"], findings.Events.OrderBy(fault => fault.Start)
+                .Select(fault => new object?[] { $"{fault.Start:0.00}", $"{fault.End:0.00}", Spelling.Of(fault.Kind), fault.Subject }));
+        }
+    }
+}

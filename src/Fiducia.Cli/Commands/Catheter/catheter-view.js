@@ -1,0 +1,51 @@
+// The catheters in 3-D, with a slider over time.
+fiducia.view("catheter-view", (element, { electrodes, catheters, frames }) => {
+  const scene = fiducia.add(element, "div");
+  const points = list => ({ type: "scatter3d", ...Object.fromEntries([..."xyz"].map((axis, i) => [axis, list.map(p => p?.[i] ?? null)])) });
+  const located = frame => frame.positions.filter(Boolean);
+  const decoration = { showlegend: false, hoverinfo: "skip" };
+
+  // One box holds the whole study, so the view stands still while the catheters move.
+  const all = frames.flatMap(located);
+  const ranges = [0, 1, 2].map(i => {
+    const sorted = all.map(p => p[i]).sort((a, b) => a - b), wild = Math.floor(sorted.length / 500);
+    return [sorted[wild] - 4, sorted.at(-1 - wild) + 4];
+  });
+  const sizes = ranges.map(([low, high]) => high - low), longest = Math.max(...sizes);
+  const layout = {
+    height: 600,
+    legend: { y: 0.99, yanchor: "top" },
+    scene: {
+      aspectmode: "manual",
+      aspectratio: { x: sizes[0] / longest, y: sizes[1] / longest, z: sizes[2] / longest },
+      xaxis: { range: ranges[0] }, yaxis: { range: ranges[1] }, zaxis: { range: ranges[2] },
+      camera: { eye: { x: 1.15, y: -1.15, z: 0.55 }, center: { x: 0, y: 0, z: -0.12 } },
+    },
+  };
+
+  function traces(frame, { name, colour, electrodes: own, strands }) {
+    const shown = own.filter(i => frame.positions[i]), at = points(shown.map(i => frame.positions[i]));
+    const inferred = i => frame.inferred.includes(i), group = { legendgroup: name };
+    return [
+      { ...points(strands.flatMap(strand => [...strand.map(i => frame.positions[i]), null])), ...group, ...decoration,
+        mode: "lines", line: { color: colour, width: 7 } },
+      { ...at, ...group, ...decoration, mode: "markers", opacity: 0.15,
+        marker: { color: colour, line: { width: 0 }, size: shown.map(i => Math.min(60, 10 + 12 * frame.uncertainty[i])) } },
+      { ...at, ...group, name, mode: "markers", hoverinfo: "text+x+y+z",
+        text: shown.map(i => `${electrodes[i]} ± ${frame.uncertainty[i]} mm${inferred(i) ? ", inferred" : ""}`),
+        marker: { color: colour, size: 5, symbol: shown.map(i => inferred(i) ? "circle-open" : "circle") } },
+    ];
+  }
+
+  function show(index) {
+    const frame = frames[index];
+    const truth = { ...points(frame.truth), name: "truth", mode: "markers", hoverinfo: "skip", marker: { color: "#111", size: 1.5 } };
+    fiducia.plot(scene, [...catheters.flatMap(catheter => traces(frame, catheter)), truth], layout);
+    return `${frame.time.toFixed(1)} s${located(frame).length ? "" : ": nothing located"}`;
+  }
+
+  // Open on the last frame that shows the most, and play in real time where the frames are dense enough.
+  const counts = frames.map(frame => located(frame).length), seconds = frames.at(-1).time - frames[0].time;
+  const framesPerSecond = Math.min(10, Math.max(4, frames.length / Math.max(seconds, 0.1)));
+  fiducia.player(element, frames.length, show, { start: counts.lastIndexOf(Math.max(...counts)), framesPerSecond });
+});

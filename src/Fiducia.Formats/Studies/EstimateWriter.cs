@@ -1,0 +1,34 @@
+using Fiducia.Catheters;
+using Fiducia.Formats.Tables;
+
+namespace Fiducia.Formats.Studies;
+
+/// <summary>Writes a study's results: electrodes.csv a sample at a time, and events.csv.</summary>
+internal sealed class EstimateWriter(string path, StudySetup setup) : IDisposable
+{
+    private readonly TableWriter table = TableWriter.Create(path, StudyColumns.Estimates);
+    private readonly string[] electrodes = [.. setup.Electrodes.Select(electrode => electrode.Name)];
+
+    public static void WriteEvents(string path, IEnumerable<StudyEvent> events)
+    {
+        using var table = TableWriter.Create(path, StudyColumns.Events);
+        foreach (StudyEvent fault in events.OrderBy(fault => fault.Start))
+        {
+            table.Number(fault.Start).Number(fault.End).Word(fault.Kind).Text(fault.Subject).EndRow();
+        }
+    }
+
+    public void Write(double time, ReadOnlySpan<ElectrodeEstimate> estimates)
+    {
+        for (int i = 0; i < estimates.Length; i++)
+        {
+            ref readonly ElectrodeEstimate estimate = ref estimates[i];
+            table.Number(time).Text(electrodes[i]).Vector(estimate.Position)
+                .Covariance(estimate.Position is null ? null : estimate.Covariance).Word(estimate.Status).EndRow();
+        }
+    }
+
+    public void Flush() => table.Flush();
+
+    public void Dispose() => table.Dispose();
+}

@@ -1,0 +1,56 @@
+using System.ComponentModel;
+using System.Text.Json.Serialization;
+using Fiducia.Catheters;
+
+namespace Fiducia.Formats.Studies;
+
+/// <summary>The arguments of one of the <see cref="CatheterShapes"/>, as study.json gives them.</summary>
+internal sealed record ShapeEntry
+{
+    [Description("Electrodes along z, numbered from the tip. The spacings repeat; the offset is the z of the last electrode.")]
+    public StraightShape? Straight { get; init; }
+
+    [Description("A ring across the shaft at z = offset, numbered from its free end. Without spacings they spread all round.")]
+    public LoopShape? Loop { get; init; }
+
+    [Description("Parallel arms in the x-z plane, numbered arm by arm from -x, each outward from z = offset.")]
+    public GridShape? Grid { get; init; }
+
+    [Description("Meridians of a sphere whose near pole is at z = offset, numbered arm by arm, each outward from the shaft.")]
+    public BasketShape? Basket { get; init; }
+
+    public Catheter ToCatheter(string name) => (Straight, Loop, Grid, Basket) switch
+    {
+        ({ } s, null, null, null) => CatheterShapes.Straight(name, s.Electrodes, s.Spacing, s.Offset, s.Bends),
+        (null, { } l, null, null) => CatheterShapes.Loop(name, l.Electrodes, l.Diameter, l.Offset, l.Spacing),
+        (null, null, { } g, null) => CatheterShapes.Grid(name, g.Arms, g.ElectrodesPerArm, g.Spacing, g.Offset, g.ArmSpacing),
+        (null, null, null, { } b) => CatheterShapes.Basket(name, b.Arms, b.ElectrodesPerArm, b.Diameter, b.Offset, b.Spacing),
+        _ => throw new FiduciaException($"The shape of '{name}' needs exactly one of straight, loop, grid and basket."),
+    };
+
+    internal sealed record StraightShape(
+        int Electrodes,
+        [property: JsonPropertyName("spacing_mm")] double[] Spacing,
+        [property: JsonPropertyName("offset_mm")] double Offset = 0,
+        bool Bends = true);
+
+    internal sealed record LoopShape(
+        int Electrodes,
+        [property: JsonPropertyName("diameter_mm")] double Diameter,
+        [property: JsonPropertyName("offset_mm")] double Offset,
+        [property: JsonPropertyName("spacing_mm")] double[]? Spacing = null);
+
+    internal sealed record GridShape(
+        int Arms,
+        int ElectrodesPerArm,
+        [property: JsonPropertyName("spacing_mm")] double Spacing,
+        [property: JsonPropertyName("offset_mm")] double Offset,
+        [property: JsonPropertyName("armSpacing_mm")] double? ArmSpacing = null);
+
+    internal sealed record BasketShape(
+        int Arms,
+        int ElectrodesPerArm,
+        [property: JsonPropertyName("diameter_mm")] double Diameter,
+        [property: JsonPropertyName("offset_mm")] double Offset,
+        [property: JsonPropertyName("spacing_mm")] double? Spacing = null);
+}

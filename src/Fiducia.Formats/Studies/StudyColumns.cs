@@ -1,0 +1,17 @@
+using Fiducia.Catheters;
+using Fiducia.Formats.Tables;
+
+namespace Fiducia.Formats.Studies;
+
+/// <summary>The columns of a study's tables.</summary>
+internal static class StudyColumns
+{
+    public const string Electrode = "electrode", Sensor = "sensor";
+
+    public static readonly string[] Magnetic = [ColumnNames.Time, Sensor, .. ColumnNames.Position, .. ColumnNames.Quaternion];
+    public static readonly string[] Truth = [ColumnNames.Time, Electrode, .. ColumnNames.Position];
+    public static readonly string[] Estimates = [.. Truth, .. ColumnNames.Covariance, ColumnNames.Status];
+    public static readonly string[] Events = ["start_s", "end_s", "kind", "subject"];
+
+    public static string[] Drives(StudySetup setup) => [.. setup.Drives.Select(drive => $"{drive}_ohm")];
+}

@@ -1,0 +1,121 @@
+using System.ComponentModel;
+using Fiducia.Catheters;
+using Fiducia.Formats.Json;
+using Fiducia.Geometry;
+
+namespace Fiducia.Formats.Studies;
+
+[JsonFile("study")]
+[Description("A catheter study: its equipment, and the tables that were recorded. Lengths are in mm.")]
+internal sealed record StudyFile
+{
+    [Description("The table of impedances, relative to this file.")]
+    public required string Impedance { get; init; }
+
+    [Description("The table of sensor-to-generator poses, relative to this file. Needed when there are sensors.")]
+    public string? Magnetic { get; init; }
+
+    [Description("The driven pairs of patches, each as [from, to].")]
+    public required IReadOnlyList<string[]> Drives { get; init; }
+
+    [Description("The 6-DoF sensor on the patient. Without one, the field generator's frame is the patient frame.")]
+    public ReferenceEntry? Reference { get; init; }
+
+    public required IReadOnlyList<CatheterEntry> Catheters { get; init; }
+
+    public static StudyFile From(StudySetup setup, string impedance, string? magnetic) => new()
+    {
+        Impedance = impedance,
+        Magnetic = magnetic,
+        Drives = [.. setup.Drives.Select(drive => new[] { drive.From, drive.To })],
+        Reference = setup.Reference is { } reference ? new() { Sensor = reference.Name, OriginOffset = reference.OriginOffset } : null,
+        Catheters = [.. setup.Catheters.Select(CatheterEntry.From)],
+    };
+
+    /// <summary>The equipment, checked. The path is for messages.</summary>
+    public StudySetup ToSetup(string path)
+    {
+        try
+        {
+            var setup = new StudySetup
+            {
+                Drives = [.. Drives.Select(pair => pair is [var from, var to]
+                    ? new Drive(from, to)
+                    : throw new FiduciaException("Each of the drives is a pair of patches, as [\"back\", \"left\"]."))],
+                Reference = Reference is null ? null : new ReferenceSensor(Reference.Sensor, Reference.OriginOffset),
+                Catheters = Catheters.Count <= StudySetup.MaxCatheters
+                    ? [.. Catheters.Select(catheter => catheter.ToCatheter())]
+                    : throw new FiduciaException($"The study has {Catheters.Count} catheters; it may have {StudySetup.MaxCatheters}."),
+            };
+            setup.Validate();
+            return setup;
+        }
+        catch (FiduciaException error)
+        {
+            throw new FiduciaException($"{path}: {error.Message}", error);
+        }
+    }
+}
+
+internal sealed record ReferenceEntry
+{
+    [Description("Its name in the magnetic table.")]
+    public required string Sensor { get; init; }
+
+    [Description("The patient frame's origin in the sensor's frame. The patient frame has the sensor's axes.")]
+    public Vec3 OriginOffset { get; init; }
+}
+
+internal sealed record CatheterEntry
+{
+    public required string Name { get; init; }
+
+    [Description("One built-in shape. It makes the electrodes NAME.1, NAME.2 and so on, and their arms.")]
+    public ShapeEntry? Shape { get; init; }
+
+    [Description("Electrodes at rest in the catheter's frame, besides any that the shape makes.")]
+    public IReadOnlyList<ElectrodeEntry> Electrodes { get; init; } = [];
+
+    [Description("Magnetic sensors, which lie on the rigid part.")]
+    public IReadOnlyList<SensorEntry> Sensors { get; init; } = [];
+
+    [Description("The parts that bend: each lists its electrodes outward from the frame's origin.")]
+    public IReadOnlyList<IReadOnlyList<string>> Arms { get; init; } = [];
+
+    public static CatheterEntry From(Catheter catheter) => new()
+    {
+        Name = catheter.Name,
+        Electrodes = [.. catheter.Electrodes.Select(electrode => new ElectrodeEntry(electrode.Name, electrode.Position))],
+        Sensors = [.. catheter.Sensors.Select(s => new SensorEntry { Name = s.Name, Dof = s.DegreesOfFreedom, Position = s.Position, Axis = s.Axis })],
+        Arms = catheter.Arms,
+    };
+
+    public Catheter ToCatheter()
+    {
+        Catheter? shaped = Shape?.ToCatheter(Name);
+        return new Catheter
+        {
+            Name = Name,
+            Electrodes = [.. shaped?.Electrodes ?? [], .. Electrodes.Select(electrode => new Electrode(electrode.Name, electrode.Position))],
+            Sensors = [.. Sensors.Select(s => new MagneticSensor(s.Name) { DegreesOfFreedom = s.Dof, Position = s.Position, Axis = s.Axis })],
+            Arms = [.. shaped?.Arms ?? [], .. Arms],
+        };
+    }
+}
+
+internal sealed record ElectrodeEntry(string Name, Vec3 Position);
+
+internal sealed record SensorEntry
+{
+    [Description("Its name in the magnetic table.")]
+    public required string Name { get; init; }
+
+    [Description("5 (the default) for a position and an axis, 6 when roll is measured too.")]
+    public int Dof { get; init; } = 5;
+
+    [Description("In the catheter's frame. The default is its origin.")]
+    public Vec3 Position { get; init; }
+
+    [Description("The sensor's z axis in the catheter's frame. The default is [0, 0, 1].")]
+    public Vec3 Axis { get; init; } = Vec3.UnitZ;
+}
