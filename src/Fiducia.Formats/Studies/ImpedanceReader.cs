@@ -51,7 +51,7 @@ internal sealed class ImpedanceReader
         int rows = 0;
         for (; row is var (at, electrode) && (at == Time || at - start <= scan && double.IsNaN(stamps[electrode])); row = NextRow(), rows++)
         {
-            if (!double.IsNaN(stamps[electrode]))
+            if (stamps[electrode] == at)
             {
                 throw table.Error($"{Spelling.Quote(electrodes.Names[electrode])} has the time {at} twice. Remove the repeat, or save the times with more decimals.");
             }

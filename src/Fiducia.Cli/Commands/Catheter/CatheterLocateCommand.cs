@@ -29,7 +29,7 @@ internal static class CatheterLocateCommand
     public static void Locate(Job job, string path, Choices choices)
     {
         using var study = new StudyReader(path, job.TableOptions);
-        ILocator locator = choices.Method == Method.Affine ? new AffineLocator(study.Setup) : throw new UsageException("Use --method affine.");
+        var locator = choices.Method == Method.Affine ? new AffineLocator(study.Setup) : throw new UsageException("Use --method affine.");
         using var table = new EstimateWriter(job.Output.PathFor("electrodes.csv"), study.Setup);
         using var record = new StudyRecord(study.Setup, choices.Truth, job.Warn);
         bool compare = choices is { Truth: not null, Method: not Method.Affine } && AffineLocator.CanLocate(study.Setup);
