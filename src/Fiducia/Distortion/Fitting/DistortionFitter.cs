@@ -1,0 +1,117 @@
+using Fiducia.Geometry;
+
+namespace Fiducia.Distortion;
+
+/// <summary>
+/// From pairs to a model: register, set wild rows aside, choose a recipe, and map what is left of the error.
+/// The error is fitted as a function of the reference pose, never of the measured one. References often lie on a grid and
+/// take few directions, and a function of the reading can learn to snap to those: it would pass cross-validation, and fail
+/// everywhere else.
+/// </summary>
+internal static class DistortionFitter
+{
+    public const int MaxPairs = 2_000_000;
+
+    // A row is wild when its held-out error is this many times the geometric mean of its neighbours'. Noise stays under
+    // 4, and a model's misfit in a corner under about 7.
+    private const double WildRatio = 8;
+
+    // An error below this is never wild, however exact its neighbours are.
+    private const double TameMm = 0.02;
+
+    private const int MaxScreenings = 6;
+
+    public static DistortionFit Fit(IReadOnlyList<PosePair> pairs, Freedom freedom, DistortionOptions options, CancellationToken cancellation)
+    {
+        options.Validate();
+        Check(pairs);
+        Registration? registration = options.Register == RegistrationScope.None ? null : Registration.Solve(pairs, freedom, options.Register);
+        Samples samples = Screen(new Samples(registration?.Apply(pairs) ?? pairs, freedom));
+        if (options.BaseDirections is not null && !samples.AxisVaries)
+        {
+            throw new FiduciaException("Base directions need pairs in which the sensor points many ways. Leave their number out.");
+        }
+
+        var search = new RecipeSearch(samples, options, cancellation);
+        FoldFields[] finalists = [.. Finalists(search, options).Select(trial => trial.Recipe.CrossFit(samples))];
+        FoldFields chosen = finalists.MinBy(fields => fields.Judge().Score)!;
+
+        // The chosen model sees finer than the pilot: it clears some rows and convicts others.
+        if (Tame(samples, chosen) is var kept && !kept.SequenceEqual(samples.Kept))
+        {
+            samples = samples.Keeping(kept);
+            finalists = [.. finalists.Select(fields => fields.Recipe.CrossFit(samples))];
+            chosen = finalists.Single(fields => fields.Recipe == chosen.Recipe);
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        PoseError[][] left = chosen.Corrections();
+        (ErrorField field, double condition) = chosen.Recipe.Fit(samples);
+        UncertaintyMap uncertainty = UncertaintyEstimation.Estimate(samples, field, left[0], left.ElementAtOrDefault(1));
+        return new DistortionFit
+        {
+            Model = new DistortionModel(field, uncertainty, registration?.ReferenceToTracker.Inverse() ?? Pose.Identity),
+            WildPairs = [.. Enumerable.Range(0, pairs.Count).Except(samples.Kept)],
+            Raw = ErrorSize.Of(samples.Errors, samples.Kept),
+            Chosen = chosen.Judge(left),
+            Finalists = [.. finalists.Select(fields => fields.Judge(fields == chosen ? left : fields.Corrections()))],
+            Trials = search.Trials,
+            Pairs = samples.Pairs,
+            HeldOutErrors = left[0],
+            Registration = registration,
+            Places = samples.Places.Length,
+            ConditionNumber = condition,
+        };
+    }
+
+    private static void Check(IReadOnlyList<PosePair> pairs)
+    {
+        if (pairs.Count is 0 or > MaxPairs)
+        {
+            throw new FiduciaException($"A fit takes 1 to {MaxPairs} pairs, not {pairs.Count}.");
+        }
+
+        if (pairs.Any(pair => !pair.Measured.Position.IsFinite || !pair.Reference.Position.IsFinite))
+        {
+            throw new FiduciaException("A pair has a position that is not finite. Leave out the readings of a lost sensor.");
+        }
+    }
+
+    private static IEnumerable<Trial> Finalists(RecipeSearch search, DistortionOptions options)
+    {
+        if (options.Kind != DistortionModelKind.Blended && options.BaseDirections is null)
+        {
+            yield return search.BestSmooth();
+        }
+
+        if (options.Kind != DistortionModelKind.Smooth)
+        {
+            yield return search.BestBlended();
+        }
+    }
+
+    // The wildest rows hide the others at first, so screening repeats until it changes nothing.
+    private static Samples Screen(Samples samples)
+    {
+        for (int round = 0; round < MaxScreenings; round++)
+        {
+            int[] kept = Tame(samples, RecipeSearch.Pilot(samples).CrossFit(samples));
+            if (kept.SequenceEqual(samples.Kept))
+            {
+                break;
+            }
+
+            samples = samples.Keeping(kept);
+        }
+
+        return samples;
+    }
+
+    private static int[] Tame(Samples samples, FoldFields fields)
+    {
+        double[] logSize = [.. fields.Residuals()[0].Select(error => Math.Log(Math.Sqrt(error.Dot(error)) + TameMm))];
+        BoxGrid usual = samples.LocalMean(row => logSize[row]);
+        return [.. Enumerable.Range(0, logSize.Length).Where(row =>
+            logSize[row] - usual.At(samples.Box.Coordinates(samples.Pairs[row].Reference.Position)) < Math.Log(WildRatio))];
+    }
+}
