@@ -44,17 +44,15 @@ public sealed record DistortionOptions
     /// <summary>What to solve first, to bring the reference poses into the tracker's frame.</summary>
     public RegistrationScope Register { get; init; }
 
-    internal void Validate()
-    {
-        string? fault = Order is < 1 or > BernsteinBasis.MaxOrder ? $"The order must be 1 to {BernsteinBasis.MaxOrder}."
-            : BaseDirections is not (null or 6 or 14 or 26) ? "The number of base directions must be 6, 14 or 26."
-            : BaseDirections is not null && Kind == DistortionModelKind.Smooth ? "Only the blended model has base directions."
-            : BaseDirections is not null && IgnoreDirection ? "A model that ignores direction has no base directions."
-            : Regularisation is { } weight && !(weight > 0 && double.IsFinite(weight)) ? "The regularisation must be above zero."
-            : null;
-        if (fault is not null)
-        {
-            throw new FiduciaException(fault);
-        }
-    }
+    /// <summary>Is told the share of the fit that is done, from 0 to 1.</summary>
+    public IProgress<double>? Progress { get; init; }
+
+    /// <summary>Why these options cannot be used, or null.</summary>
+    internal string? Fault() =>
+        Order is < 1 or > BernsteinBasis.MaxOrder ? $"The order must be 1 to {BernsteinBasis.MaxOrder}."
+        : BaseDirections is not (null or 6 or 14 or 26) ? "The number of base directions must be 6, 14 or 26."
+        : BaseDirections is not null && Kind == DistortionModelKind.Smooth ? "Only the blended model has base directions."
+        : BaseDirections is not null && IgnoreDirection ? "A model that ignores direction has no base directions."
+        : Regularisation is { } weight && !(weight > 0 && double.IsFinite(weight)) ? "The regularisation must be above zero."
+        : null;
 }

@@ -23,8 +23,7 @@ internal static class DistortionFitter
 
     public static DistortionFit Fit(IReadOnlyList<PosePair> pairs, Freedom freedom, DistortionOptions options, CancellationToken cancellation)
     {
-        options.Validate();
-        Check(pairs);
+        Check(pairs, options);
         Registration? registration = options.Register == RegistrationScope.None ? null : Registration.Solve(pairs, freedom, options.Register);
         Samples samples = Screen(new Samples(registration?.Apply(pairs) ?? pairs, freedom));
         if (options.BaseDirections is not null && !samples.AxisVaries)
@@ -64,8 +63,13 @@ internal static class DistortionFitter
         };
     }
 
-    private static void Check(IReadOnlyList<PosePair> pairs)
+    private static void Check(IReadOnlyList<PosePair> pairs, DistortionOptions options)
     {
+        if (options.Fault() is { } fault)
+        {
+            throw new FiduciaException(fault);
+        }
+
         if (pairs.Count is 0 or > MaxPairs)
         {
             throw new FiduciaException($"A fit takes 1 to {MaxPairs} pairs, not {pairs.Count}.");

@@ -12,6 +12,9 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
     // Solving costs the cube of the terms. The penalties are tuned on a small model, and only touched up on a large one.
     private const int TuningTerms = 550, MaxTerms = 1600;
 
+    // For the progress bar: the orders that the smooth model and three blended ones usually climb.
+    private const int UsualTrials = 28;
+
     private const double DefaultRegularisation = 0.01;
 
     private static readonly double[] BlendedRegularisations = [1e-4, 1e-2, 1];
@@ -66,6 +69,7 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
         {
             cancellation.ThrowIfCancellationRequested();
             trials.Add(tryOrder(order));
+            options.Progress?.Report(Math.Min(1, (double)trials.Count / UsualTrials));
             best = best is null ? trials[^1] : Simpler(best, trials[^1]);
         }
 

@@ -18,15 +18,14 @@ internal static class TimeLag
     // Unrelated speed curves reach about 0.3 by chance at the best of many lags.
     private const double LeastCorrelation = 0.5;
 
-    public static double Find(Trajectory measured, Trajectory reference, Freedom freedom, RegistrationScope scope)
+    /// <summary>Null when the two show no common pattern of speed.</summary>
+    public static double? Find(Trajectory measured, Trajectory reference, Freedom freedom, RegistrationScope scope)
     {
         double step = new[] { LeastStepSeconds, measured.Interval, reference.Interval, Math.Max(measured.Duration, reference.Duration) / MaxSteps }.Max();
         double[] lags = [.. Peaks(Speeds(measured, step), Speeds(reference, step)).Select(shift => measured.Start - reference.Start + shift * step)];
         if (lags.Length == 0)
         {
-            throw new FiduciaException(
-                "The time lag cannot be found: the two recordings show no common pattern of speed. " +
-                "Record at least a few seconds of uneven motion with both, or give the lag.");
+            return null;
         }
 
         double best = lags.MinBy(lag => Mismatch(lag, Registration.Solve(measured.PairWith(reference, lag, TrialPairs), freedom, scope)));
