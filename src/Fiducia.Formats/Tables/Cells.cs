@@ -1,3 +1,8 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
 namespace Fiducia.Formats.Tables;
 
 /// <summary>One row, split into trimmed cells with their quotes undone (RFC 4180). A space stands for any run of blanks.</summary>
@@ -20,12 +25,48 @@ internal sealed class Cells(char separator)
     public bool Split(ReadOnlySpan<char> line)
     {
         line = separator == ' ' ? line.Trim() : line;
-        if (text.Length < line.Length)
+        if (text.Length < line.Length + Vector128<ushort>.Count)
         {
             text = new char[2 * line.Length];
         }
 
         line.CopyTo(text);
+        return separator != ' ' && TrySplitBare(line.Length) || SplitAny(line);
+    }
+
+    public string[] ToArray() => [.. Enumerable.Range(0, Count).Select(index => this[index].ToString())];
+
+    /// <summary>The usual row, of ASCII with no blanks or quotes, is split eight characters at a time.</summary>
+    private bool TrySplitBare(int length)
+    {
+        Count = UsedCount = 0;
+        text.AsSpan(length, Vector128<ushort>.Count).Fill('0');
+        ReadOnlySpan<ushort> codes = MemoryMarshal.Cast<char, ushort>(text.AsSpan());
+        int start = 0;
+        for (int at = 0; at < length; at += Vector128<ushort>.Count)
+        {
+            var block = Vector128.Create(codes[at..]);
+            var separators = Vector128.Equals(block, Vector128.Create((ushort)separator));
+            var special = Vector128.GreaterThan(block - Vector128.Create((ushort)'#'), Vector128.Create((ushort)('~' - '#')));
+            if (Vector128.AndNot(special, separators) != Vector128<ushort>.Zero)
+            {
+                return false;
+            }
+
+            for (uint found = separators.ExtractMostSignificantBits(); found != 0; found &= found - 1)
+            {
+                int end = at + BitOperations.TrailingZeroCount(found);
+                Add(start, end);
+                start = end + 1;
+            }
+        }
+
+        Add(start, length);
+        return true;
+    }
+
+    private bool SplitAny(ReadOnlySpan<char> line)
+    {
         Count = UsedCount = 0;
         bool closed = true;
         char other = separator == ' ' ? '\t' : separator;
@@ -53,13 +94,11 @@ internal sealed class Cells(char separator)
                 line[rest..at].CopyTo(text.AsSpan(end));
             }
 
-            Add(start, end + at - rest);
+            AddTrimmed(start, end + at - rest);
         }
 
         return closed;
     }
-
-    public string[] ToArray() => [.. Enumerable.Range(0, Count).Select(index => this[index].ToString())];
 
     private bool Unquote(ReadOnlySpan<char> line, ref int at, ref int end)
     {
@@ -76,7 +115,7 @@ internal sealed class Cells(char separator)
         return false;
     }
 
-    private void Add(int start, int end)
+    private void AddTrimmed(int start, int end)
     {
         while (end > start && char.IsWhiteSpace(text[end - 1]))
         {
@@ -88,6 +127,12 @@ internal sealed class Cells(char separator)
             start++;
         }
 
+        Add(start, end);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(int start, int end)
+    {
         if (Count == cells.Length)
         {
             Array.Resize(ref cells, 2 * Count);

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using Fiducia.Formats.Tables;
+using Fiducia.Numerics;
 
 namespace Fiducia.Tests.Formats;
 
@@ -116,6 +117,21 @@ public class TableReaderTests
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 20_000);
         Assert.Equal(99_999 * 50_000.0 + 150_000, sum);
         Assert.Equal(100_001, table.LineNumber);
+    }
+
+    [Fact]
+    public void The_vector_and_scalar_splitters_agree_with_a_plain_one()
+    {
+        var random = new SeededRandom(1);
+        var cells = new Cells(',');
+        for (int i = 0; i < 3000; i++)
+        {
+            string letters = i % 2 == 0 ? "1.a,," : "1.a,, ä\u00A0";
+            string line = string.Concat(Enumerable.Range(0, random.Index(300)).Select(_ => letters[random.Index(letters.Length)]));
+
+            Assert.True(cells.Split(line));
+            Assert.Equal(line.Split(',', StringSplitOptions.TrimEntries), cells.ToArray());
+        }
     }
 
     [Fact]
