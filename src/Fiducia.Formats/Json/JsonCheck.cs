@@ -15,7 +15,7 @@ internal sealed class JsonCheck(string file)
         foreach (JsonProperty member in root.EnumerateObject().Where(member => Same(member.Name, "version")))
         {
             double version = member.Value.ValueKind == JsonValueKind.Number ? member.Value.GetDouble() : 0;
-            Expect(version >= 1 && double.IsInteger(version), member.Value, "version", "a whole number from 1");
+            Expect(version >= 1 && double.IsInteger(version), member.Value, "version", "a whole number from 1, with no quotes");
             if (version > kind.Version)
             {
                 throw Error("", $"it has version {member.Value}, but this Fiducia reads {kind.Name} files up to version {kind.Version}. Update Fiducia.");
@@ -109,10 +109,9 @@ internal sealed class JsonCheck(string file)
         {
             Expect(number && double.IsFinite(value.GetDouble()), value, path, "a finite number, with a decimal point and no quotes");
         }
-        else if (type == typeof(int) || type == typeof(long))
+        else if (type == typeof(int))
         {
-            Expect(number && (type == typeof(int) ? value.TryGetInt32(out _) : value.TryGetInt64(out _)), value, path,
-                "a whole number, with no decimal point and no quotes");
+            Expect(number && value.GetDouble() == (int)value.GetDouble(), value, path, "a whole number, with no quotes");
         }
         else
         {

@@ -88,6 +88,14 @@ internal sealed class PoseConverter : ShapedConverter<Pose, PoseConverter.Entry>
     }
 }
 
+/// <summary>Takes 5.0 for 5, as JSON Schema does and as numerical programs write it.</summary>
+internal sealed class WholeNumberConverter : JsonConverter<int>
+{
+    public override int Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => (int)reader.GetDouble();
+
+    public override void Write(Utf8JsonWriter writer, int value, JsonSerializerOptions options) => writer.WriteNumberValue(value);
+}
+
 /// <summary>JSON has no NaN, so an unknown number is written as null.</summary>
 internal class UnknownAsNullConverter : JsonConverter<double>
 {

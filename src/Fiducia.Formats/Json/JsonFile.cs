@@ -32,6 +32,8 @@ internal static class JsonFile
         },
     };
 
+    private static JsonSerializerOptions Reading { get; } = new(Options) { Converters = { new WholeNumberConverter() } };
+
     private static JsonSerializerOptions Writing { get; } = new(Options) { Converters = { new UnknownAsNullConverter() } };
 
     public static T Read<T>(string path) => Read<T>(InputFile.Open(path), path);
@@ -44,7 +46,7 @@ internal static class JsonFile
         try
         {
             new JsonCheck(name).CheckFile(document.RootElement, typeof(T), kind);
-            return document.Deserialize<T>(Options)!;
+            return document.Deserialize<T>(Reading)!;
         }
         catch (JsonException error)
         {

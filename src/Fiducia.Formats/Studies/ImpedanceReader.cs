@@ -18,13 +18,15 @@ internal sealed class ImpedanceReader
     private readonly Column[] drives;
     private readonly NameIndex electrodes;
     private readonly double[] stamps;
+    private readonly bool[] driveSeen;
+    private readonly Action<string>? warn;
     private (double Time, int Electrode)? row;
     private double scan = LongestScan;
     private long samples, slowSamples;
 
     public ImpedanceReader(TableReader table, StudySetup setup, Action<string>? warn)
     {
-        this.table = table;
+        (this.table, this.warn, driveSeen) = (table, warn, new bool[setup.Drives.Count]);
         time = table.Require(ColumnNames.Time);
         electrodes = new NameIndex(table, StudyColumns.Electrode, setup.Electrodes.Select(electrode => electrode.Name), warn);
         drives = table.RequireAll(StudyColumns.Drives(setup));
@@ -59,7 +61,8 @@ internal sealed class ImpedanceReader
             Time = stamps[electrode] = at;
             for (int d = 0; d < drives.Length; d++)
             {
-                Ohms[electrode * drives.Length + d] = table.NumberOrNaN(drives[d]);
+                double ohms = Ohms[electrode * drives.Length + d] = table.NumberOrNaN(drives[d]);
+                driveSeen[d] |= !double.IsNaN(ohms);
             }
         }
 
@@ -88,6 +91,11 @@ internal sealed class ImpedanceReader
         }
 
         electrodes.Finish();
+        foreach (Column empty in drives.Where((_, d) => samples > 0 && !driveSeen[d]))
+        {
+            warn?.Invoke($"{table.FileName} has no value in column {empty.Index + 1}, which holds a drive.");
+        }
+
         return null;
     }
 }

@@ -61,7 +61,7 @@ internal sealed class NameIndex
 
     private int Learn(string name)
     {
-        string[] alike = Array.FindAll(Names, known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
+        string[] alike = Array.FindAll(Names, known => Spelling.Composed(known).Equals(Spelling.Composed(name), StringComparison.OrdinalIgnoreCase));
         int index = alike is [var only] ? Array.IndexOf(Names, only) : -1;
         if (index < 0)
         {

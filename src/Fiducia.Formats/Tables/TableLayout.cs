@@ -114,12 +114,14 @@ internal sealed record TableLayout(char Separator, char? DecimalMark, string[] H
             int used = Body.Select(row => row.Used).DefaultIfEmpty(0).Max();
             return Rows.TakeWhile(row => row.Line != data?.Line)
                 .Where(row => 2 * row.Filled >= used && (row.Filled > 1 || used == 1) && (!row.IsComment || row.Filled == used))
-                .Where(row => row.Numbers == 0 || row.Filled >= used && row.Cells.Zip(data?.Cells ?? []).Take(1).Any(IsNameAboveNumber))
-                .OrderBy(row => (row.IsComment, row.IsUnits, Math.Abs(row.Used - used), -row.Filled, data is null ? row.Line : -row.Line))
+                .Where(row => row.Numbers == 0 || row.Filled >= used && data is not null && NumbersChannels(row, data))
+                .OrderBy(row => (row.IsComment, row.IsUnits, row.Numbers > 0, Math.Abs(row.Used - used), -row.Filled, data is null ? row.Line : -row.Line))
                 .FirstOrDefault();
         }
 
-        private static bool IsNameAboveNumber((string Above, string Below) cells) => !IsNumber(cells.Above) && IsNumber(cells.Below);
+        /// <summary>A header such as <c>time,1,2,3</c>: a word above a number, and no numbers but whole ones.</summary>
+        private static bool NumbersChannels(Row row, Row data) =>
+            !IsNumber(row.Cells[0]) && IsNumber(data.Cells[0]) && row.Cells.Where(IsNumber).All(cell => cell.All(char.IsAsciiDigit));
 
         private static int LastMark(string number) => number.LastOrDefault(c => c is '.' or ',');
     }

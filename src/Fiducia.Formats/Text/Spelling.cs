@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Text;
 using System.Text.Json;
 
 namespace Fiducia.Formats.Text;
@@ -14,7 +15,11 @@ internal static class Spelling
 
     /// <summary>What is left of a name without case, spaces and punctuation: <c>X (mm)</c> equals <c>x_mm</c>.</summary>
     public static string Key(string name) =>
-        string.Concat(name.Where(char.IsLetterOrDigit).Select(c => c is 'İ' or 'ı' ? 'i' : char.ToLowerInvariant(c)));
+        string.Concat(Composed(name).Where(char.IsLetterOrDigit).Select(c => c is 'İ' or 'ı' ? 'i' : char.ToLowerInvariant(c)));
+
+    /// <summary>The same text, whether its accents were stored apart (as macOS does) or its letters typed in full width.</summary>
+    public static string Composed(string text) =>
+        text.Any(c => char.IsSurrogate(c) || c == '\uFFFE') ? text : text.Normalize(NormalizationForm.FormKC);
 
     /// <summary>The user's text in quotes, short enough for a message and with no control characters.</summary>
     public static string Quote(ReadOnlySpan<char> text)

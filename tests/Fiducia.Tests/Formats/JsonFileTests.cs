@@ -34,6 +34,10 @@ public class JsonFileTests
     public void Comments_case_and_trailing_commas_are_forgiven() =>
         Assert.Equal("a", Read("\uFEFF// note\n{\"$schema\": \"x\", \"Version\": 1, \"NAME\": \"a\", \"tip_mm\": null,}").Name);
 
+    [Fact]
+    public void A_whole_number_may_have_a_decimal_point() =>
+        Assert.Equal(5, Read("""{"version": 1.0, "name": "a", "parts": [{"count": 5.0, "points": []}]}""").Parts[0].Count);
+
     [Theory]
     [InlineData("", "s.json is empty")]
     [InlineData("[]", "starts with {")]

@@ -46,6 +46,7 @@ public class TableReaderTests
 
     [Theory]
     [InlineData("t,tool,Tx\n0,Sonde ä€,0.75\n0.25,b,\n1,c,-617.25\n", "time_s=t, name=TOOL, x_mm=Tx*2")]
+    [InlineData("t,7,Ve\u0301lo\n0,Sonde ä€,1.5\n0.25,b,\n1,c,-1234.5\n", "time_s=t,name=7,x_mm=Vélo")]
     [InlineData("A title\n0,9,Sonde ä€,1.5\n0.25,9,b,\n1,9,c,-1234.5\n", "time_s,-,name,x_mm")]
     [InlineData("1,5;Sonde ä€;0\n;b;0,25\n-1234,5;c;1\n", "time_s=3,name=2,x_mm=1")]
     public void Foreign_columns_are_mapped(string text, string map) =>
@@ -71,6 +72,7 @@ public class TableReaderTests
     [InlineData("time_s,name,x_mm,x_mm\n0,a,1,2\n", "twice, as columns 3 and 4")]
     [InlineData("0,a,1\n1,b,2\n", "no header row")]
     [InlineData("time_s,name,x_mm\n0,a,1\n\n1,b,2 mm\n", "t.csv, line 4, column 'x_mm': '2 mm' is not a finite number")]
+    [InlineData("time_s,name,x_mm\nabout 0,a,1\n1,b,2\n2,c,3\n", "line 2, column 'time_s': 'about 0'")]
     [InlineData("time_s,name,x_mm\n0,a,1\n1,b,1e999\n", "not a finite number")]
     [InlineData("time_s;name;x_mm\n0.5;a;1.5\n1.5;b;1,234\n", "'1,234' is ambiguous")]
     [InlineData("time_s,name,x_mm\n0,a,1\n1,b,2,5\n2,c,3\n", "line 3: the row has 4 cells")]

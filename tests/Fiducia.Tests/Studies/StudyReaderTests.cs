@@ -60,6 +60,14 @@ public sealed class StudyReaderTests : IDisposable
         Assert.Collection(warnings, first => Assert.Contains("line 3: the study has no electrode 'e2'", first), second => Assert.Contains("no rows for 'e.2'", second));
     }
 
+    [Fact]
+    public void A_drive_without_values_is_reported()
+    {
+        Read(Ohms + "0,e.1,1,\n0,e.2,3,\n", TwoReadings);
+
+        Assert.Contains("no value in column 4", Assert.Single(warnings));
+    }
+
     [Theory]
     [InlineData(Ohms, TwoReadings, "z.csv has no rows")]
     [InlineData(Ohms + "0,x,1,2\n", TwoReadings, "Make the names agree")]
