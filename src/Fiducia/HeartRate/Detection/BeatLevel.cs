@@ -1,0 +1,63 @@
+using Fiducia.Numerics;
+
+namespace Fiducia.HeartRate.Detection;
+
+/// <summary>
+/// The usual height of a channel's beats. It holds through a pause, so that noise is not promoted to beats, and starts afresh
+/// when smaller waves keep standing out, as after a change of gain or a moved electrode.
+/// </summary>
+internal sealed class BeatLevel
+{
+    private const int Remembered = 15;
+    private const int WavesToRestart = 3;
+
+    /// <summary>Waves n times smaller than the beats must persist for n seconds, within these bounds.</summary>
+    private const double ShortestWait = 3, LongestWait = 30;
+
+    /// <summary>Waves further apart than this, in seconds, are not a rhythm.</summary>
+    private const double LongestInterval = 3;
+
+    private readonly List<double> heights = [], smallerWaves = [];
+    private double lastBeat, lastWave;
+
+    /// <summary>Zero until a beat has been seen.</summary>
+    public double Height { get; private set; }
+
+    public void AddBeat(double time, double height)
+    {
+        Height = Remember(heights, height);
+        lastBeat = time;
+        smallerWaves.Clear();
+    }
+
+    /// <summary>Notes a wave that stands out from its surroundings but was too small to count as a beat.</summary>
+    public void AddSmallerWave(double time, double height)
+    {
+        if (time - lastWave > LongestInterval)
+        {
+            smallerWaves.Clear();
+        }
+
+        lastWave = time;
+        double typical = Remember(smallerWaves, height);
+        double longestWait = heights.Count < WavesToRestart ? ShortestWait : LongestWait;
+        if (smallerWaves.Count >= WavesToRestart && time - lastBeat >= Math.Clamp(Height / typical, ShortestWait, longestWait))
+        {
+            heights.Clear();
+            AddBeat(time, typical);
+        }
+    }
+
+    private static double Remember(List<double> recent, double height)
+    {
+        if (recent.Count == Remembered)
+        {
+            recent.RemoveAt(0);
+        }
+
+        recent.Add(height);
+        Span<double> sorted = stackalloc double[recent.Count];
+        recent.CopyTo(sorted);
+        return Statistics.MedianInPlace(sorted);
+    }
+}
