@@ -1,0 +1,46 @@
+using Fiducia.Numerics;
+
+namespace Fiducia.Catheters;
+
+/// <summary>
+/// Takes the white noise out of smooth signals. The third divided difference of four samples, at any times, cancels a
+/// parabola; scaled to unit norm, it has the variance of the noise.
+/// </summary>
+internal sealed class NoiseProbe(int signals)
+{
+    private const int Depth = 4;
+
+    private readonly Matrix history = new(Depth, signals);
+    private readonly double[] times = new double[Depth], noise = new double[signals];
+    private int next, seen;
+
+    /// <summary>One draw of each signal's noise: NaN where a value was missing, and nothing for the first three samples.</summary>
+    public ReadOnlySpan<double> Add(double time, ReadOnlySpan<double> values)
+    {
+        values.CopyTo(history.Row(next));
+        times[next] = time;
+        (next, seen) = ((next + 1) % Depth, Math.Min(Depth, seen + 1));
+        if (seen < Depth)
+        {
+            return [];
+        }
+
+        Span<double> weights = [1, 1, 1, 1];
+        for (int i = 0; i < Depth; i++)
+        {
+            for (int j = 0; j < Depth; j++)
+            {
+                weights[i] /= i == j ? 1 : times[i] - times[j];
+            }
+        }
+
+        Array.Clear(noise);
+        double norm = Math.Sqrt(Dense.Dot(weights, weights));
+        for (int i = 0; i < Depth; i++)
+        {
+            Dense.AddScaled(noise, history.Row(i), weights[i] / norm);
+        }
+
+        return noise;
+    }
+}

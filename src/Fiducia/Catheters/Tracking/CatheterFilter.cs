@@ -1,0 +1,167 @@
+using Fiducia.Geometry;
+
+namespace Fiducia.Catheters;
+
+/// <summary>The joint filter's cycle. Inputs reach it checked and in order of time.</summary>
+internal sealed class CatheterFilter
+{
+    private readonly JointState state;
+    private readonly CatheterTrack[] tracks;
+    private readonly TrackReporter[] reporters;
+    private readonly (CatheterTrack Track, CatheterSensor Sensor)[] sensors;
+    private readonly FieldLearner learner;
+    private readonly DriveMonitor drives;
+    private readonly ShiftDetector shifts;
+    private readonly ElectrodeEstimate[] estimates;
+    private double sampledAt = double.NaN;
+
+    public CatheterFilter(StudySetup setup, LocatorOptions options, FieldReuse reuse)
+    {
+        state = new JointState(setup, options.Field?.Order ?? options.Order);
+        tracks = [.. setup.Catheters.Select((catheter, i) =>
+            new CatheterTrack(state, catheter, state.Bodies[i], setup.Catheters.Take(i).Sum(earlier => earlier.Electrodes.Count)))];
+        reporters = [.. tracks.Select(track => new TrackReporter(track, options.MaxUncertainty))];
+        sensors = [.. tracks.SelectMany(track => track.Sensors.Select(sensor => (track, sensor)))];
+        estimates = new ElectrodeEstimate[setup.Electrodes.Count()];
+        (learner, drives, shifts) = (new FieldLearner(state, tracks), new DriveMonitor(state, estimates.Length), new ShiftDetector(state, estimates.Length));
+        if (options.Field is not null)
+        {
+            learner.Start(options.Field, reuse);
+        }
+    }
+
+    public JointState State => state;
+
+    public CatheterTrack[] Tracks => tracks;
+
+    public LearnedField? GetField() => learner.IsStarted ? LearnedField.Of(state, learner.Drives, learner.Region) : null;
+
+    public void AdvanceTo(double time)
+    {
+        double seconds = double.IsFinite(state.Time) ? time - state.Time : 0;
+        state.Time = Math.Max(time, state.Time);
+        if (seconds > 0)
+        {
+            state.Breathing.SharedNoise = learner.IsStarted ? state.SharedNoise : 0;
+            state.Filter.Predict(state.Frame, seconds);
+            state.Filter.Predict(state.Breathing, seconds);
+            state.Field.Breath = state.Breathing.Depth;
+            foreach (CatheterTrack track in tracks)
+            {
+                track.Predict(seconds);
+            }
+        }
+    }
+
+    public void ReadReference(double time, in Pose reading) => state.Frame.Observe(state.Filter, time, reading);
+
+    /// <summary>True when the reading was used.</summary>
+    public bool ReadSensor(int index, double time, in Pose reading)
+    {
+        (CatheterTrack track, CatheterSensor sensor) = sensors[index];
+        if (!state.Frame.IsKnown || !sensor.Read(time, reading))
+        {
+            return false;
+        }
+
+        track.UpdateSensor(sensor, time, IsVouchedFor(except: track));
+        return sensor.IsFresh && !state.Frame.IsInDoubt;
+    }
+
+    public void ReadFix(int electrode, double time, Vec3 position, in Mat3 covariance)
+    {
+        int owner = tracks.Length - 1;
+        while (tracks[owner].FirstElectrode > electrode)
+        {
+            owner--;
+        }
+
+        tracks[owner].UpdateFix(electrode - tracks[owner].FirstElectrode, position, covariance, time);
+    }
+
+    public ReadOnlySpan<ElectrodeEstimate> ReadImpedances(ReadOnlySpan<double> ohms)
+    {
+        double seconds = double.IsNaN(sampledAt) ? 0 : state.Time - sampledAt;
+        sampledAt = state.Time;
+        state.Frame.Review(state.Time);
+        Screen(ohms, seconds);
+        if (learner.IsStarted)
+        {
+            Update(seconds);
+        }
+        else
+        {
+            learner.Bootstrap(ohms, seconds);
+            foreach (CatheterTrack track in tracks)
+            {
+                track.Screen.Record(seconds);
+                Array.Clear(track.Screen.Usable);
+            }
+        }
+
+        for (int i = 0; i < tracks.Length; i++)
+        {
+            tracks[i].Review(seconds);
+            reporters[i].Report(estimates.AsSpan(tracks[i].FirstElectrode, tracks[i].Body.Rest.Length), learner.IsStarted);
+        }
+
+        return estimates;
+    }
+
+    // Decides which drives and electrodes to believe, and takes in a shift of the fields.
+    private void Screen(ReadOnlySpan<double> ohms, double seconds)
+    {
+        drives.FindEmpty(ohms);
+        state.Channels.Select(drives.Working & learner.Drives);
+        state.Noise.Observe(state.Time, ohms, state.Channels);
+        Inspect(ohms);
+        if ((drives.HasGarbled || Array.Exists(tracks, static track => track.Screen.Jumped)) && drives.FindGarbled(ohms, tracks))
+        {
+            state.Channels.Select(drives.Working & learner.Drives);
+            Inspect(ohms);
+        }
+
+        drives.Record(seconds);
+        if (shifts.Review(tracks))
+        {
+            Inspect(ohms);
+        }
+    }
+
+    private void Inspect(ReadOnlySpan<double> ohms)
+    {
+        foreach (CatheterTrack track in tracks)
+        {
+            track.Inspect(ohms);
+        }
+    }
+
+    private void Update(double seconds)
+    {
+        for (int i = 0; i < tracks.Length; i++)
+        {
+            tracks[i].UpdateImpedance(seconds, learner.TakeTurn(i, seconds));
+        }
+
+        if (IsVouchedFor(except: null))
+        {
+            state.Breathing.Adapt(seconds);
+        }
+
+        learner.Review();
+    }
+
+    // Whether some catheter's sensor and impedances agree at present.
+    private bool IsVouchedFor(CatheterTrack? except)
+    {
+        foreach (CatheterTrack track in tracks)
+        {
+            if (track != except && track.IsSettled && track.IsAnchored)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

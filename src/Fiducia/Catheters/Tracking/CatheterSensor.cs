@@ -1,0 +1,37 @@
+using Fiducia.Geometry;
+
+namespace Fiducia.Catheters;
+
+/// <summary>A magnetic sensor on a catheter: its stream of readings and their model.</summary>
+internal sealed class CatheterSensor(JointState state, CatheterBody body, MagneticSensor sensor)
+{
+    private const double FreshFor = 0.15;
+
+    private double readAt = double.NegativeInfinity;
+
+    public string Name => sensor.Name;
+
+    public SensorStream Stream { get; } = new(sensor.Name, state.Log);
+
+    public SensorModel Model { get; } = new(state.Frame.ToGenerator, body, sensor.ToCatheter, sensor.DegreesOfFreedom);
+
+    /// <summary>Since when the gate has refused every reading; NaN when it took the last.</summary>
+    public double RefusedSince { get; set; } = double.NaN;
+
+    /// <summary>Whether the last reading is recent and was not refused.</summary>
+    public bool IsFresh => state.Time - readAt < FreshFor && double.IsNaN(RefusedSince);
+
+    public bool WasJustRefused => state.Time - RefusedSince < 2 * FreshFor;
+
+    /// <summary>Loads a reading into the model. False when it says nothing new.</summary>
+    public bool Read(double time, in Pose sensorToGenerator)
+    {
+        if (!Stream.Add(time, sensorToGenerator))
+        {
+            return false;
+        }
+
+        (Model.Reading, Model.Noise, Model.Lead, readAt) = (sensorToGenerator, Stream.Noise, time - state.Time, time);
+        return true;
+    }
+}

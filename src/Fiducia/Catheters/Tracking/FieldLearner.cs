@@ -1,0 +1,136 @@
+using Fiducia.Estimation;
+using Fiducia.Geometry;
+using Fiducia.Numerics;
+
+namespace Fiducia.Catheters;
+
+/// <summary>The field's life: its start from nothing or from a saved one, and the rate and weight of its learning.</summary>
+internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
+{
+    // In seconds. Model error lasts longer than this, so sampling the impedances faster would teach the field nothing.
+    private const double SamplePeriod = 0.1, LearnPeriod = 0.2;
+    private const double LeastBootstrapTime = 1;
+
+    // Without a sensor, a catheter placed worse than this, in mm², would teach the field its own error.
+    private const double BlindVariance = 4, BlindWeight = 0.5, ImpedanceWeight = 0.1;
+
+    private readonly FieldBootstrap bootstrap = new(state.Graph);
+    private readonly VisitMap visits = new();
+    private readonly double[] sampledAt = [.. tracks.Select(_ => double.NegativeInfinity)], refreshedAt = [.. tracks.Select(_ => double.NegativeInfinity)];
+    private double learnedAt = double.NaN, bootstrapTime;
+
+    public bool IsStarted { get; private set; }
+
+    /// <summary>The drives that worked when the field was started. It knows nothing of the others.</summary>
+    public uint Drives { get; private set; } = uint.MaxValue;
+
+    /// <summary>Where the field has been learned.</summary>
+    public RunningSpread Region { get; private set; }
+
+    public void Start(LearnedField saved, FieldReuse reuse)
+    {
+        saved.Restore(state, reuse);
+        (IsStarted, Drives, Region) = (true, saved.DrivesIn(state.Graph), saved.Region);
+        state.Breathing.Restart(state.Filter);
+    }
+
+    public void Bootstrap(ReadOnlySpan<double> ohms, double seconds)
+    {
+        int drives = state.Graph.Drives.Count;
+        bool fed = false;
+        foreach (CatheterTrack track in tracks)
+        {
+            for (int e = 0; track.IsPlaced && track.IsAnchored && e < track.Body.Rest.Length; e++)
+            {
+                if (track.Screen.Usable[e] && !track.Screen.IsStray(e))
+                {
+                    (Vec3 place, double variance) = RoughPlace(track, e);
+                    bootstrap.Add(place, variance, ohms.Slice((track.FirstElectrode + e) * drives, drives));
+                    fed = true;
+                }
+            }
+        }
+
+        bootstrapTime += fed ? seconds : 0;
+        if (fed && bootstrapTime > LeastBootstrapTime && bootstrap.TryStart(state.Field, state.Channels))
+        {
+            (IsStarted, Drives) = (true, state.Channels.Drives);
+            SetPrior();
+            state.Breathing.Restart(state.Filter);
+        }
+    }
+
+    /// <summary>The weight at which this step's impedances of a track teach the field: zero between its turns.</summary>
+    public double TakeTurn(int index, double step)
+    {
+        CatheterTrack track = tracks[index];
+        if (!track.IsSettled || !IsDue(sampledAt[index], SamplePeriod, index))
+        {
+            track.LearningWeight = track.IsSettled ? track.LearningWeight : 0;
+            return 0;
+        }
+
+        Vec3 place = track.Body.Positions[track.Body.Rest.Length / 2];
+        double seconds = Math.Min(state.Time - sampledAt[index], SamplePeriod);
+        double sureness = track.IsAnchored ? 1 : track.Covariances.FieldVariance < BlindVariance ? BlindWeight : 0;
+        track.LearningWeight = sureness * visits.Visit(place, state.Time, sureness > 0 ? seconds : 0);
+        Region = Region.With(place, track.LearningWeight);
+        sampledAt[index] = state.Time;
+        return ImpedanceWeight * Math.Max(1, SamplePeriod / step) * track.LearningWeight;
+    }
+
+    public void Review()
+    {
+        learnedAt = double.IsNaN(learnedAt) ? state.Time : learnedAt;
+        if (IsDue(learnedAt, LearnPeriod, 0.25))
+        {
+            state.Filter.Learn();
+            state.Filter.PredictSlow(state.Drift, state.Time - learnedAt);
+            learnedAt = state.Time;
+        }
+
+        for (int i = 0; i < tracks.Length; i++)
+        {
+            if (tracks[i].IsLocked && IsDue(refreshedAt[i], LearnPeriod, i + 0.5))
+            {
+                tracks[i].Covariances.RefreshField();
+                refreshedAt[i] = state.Time;
+            }
+        }
+    }
+
+    // An electrode's place by the sensors alone: on the axis if the roll is unknown, and uncertain by a breath and a bend.
+    private static (Vec3 Place, double Variance) RoughPlace(CatheterTrack track, int electrode)
+    {
+        Vec3 rest = track.Body.Rest[electrode], known = rest;
+        if (track.Sensors is [{ Model: { Dimension: 5, Mount: var mount } }])
+        {
+            known = mount * ((mount.Inverse() * rest) with { X = 0, Y = 0 });
+        }
+
+        return (track.Body.Pose.Value * known, 2 + (rest - known).LengthSquared + (track.Body.Bends(electrode) ? 0.06 * rest.LengthSquared : 0));
+    }
+
+    // Each job has its own phase of the period, so that the costly ones fall on different steps.
+    private bool IsDue(double last, double period, double turn)
+    {
+        double phase = (turn + 0.01) / tracks.Length;
+        return Math.Floor(state.Time / period - phase) > Math.Floor(last / period - phase);
+    }
+
+    private void SetPrior()
+    {
+        ImpedanceField field = state.Field;
+        Span<double> sigmas = stackalloc double[field.Weights[0].Dimension];
+        for (int k = 0; k < sigmas.Length; k++)
+        {
+            // The regression has found the first order to within about a third.
+            sigmas[k] = field.TypicalWeight(k) / (k < 4 ? 3 : 1);
+        }
+
+        foreach (VectorBlock weights in field.Weights)
+        {
+            state.Filter.Slow.Reset(weights, sigmas);
+        }
+    }
+}
