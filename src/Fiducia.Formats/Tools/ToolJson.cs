@@ -38,7 +38,7 @@ internal sealed record ToolJson
             .. tool.Sensors.Select(sensor => new SensorEntry
             {
                 Name = sensor.Name,
-                Dof = sensor.DegreesOfFreedom,
+                Dof = (int)sensor.Freedom,
                 Position = Rounded(sensor.Position),
                 Axis = sensor.Angles == 2 ? Rounded(sensor.Axis) : null,
                 Quaternion = sensor.Angles == 3 ? sensor.SensorToTool.Rotation : null,
@@ -94,7 +94,7 @@ internal sealed record ToolJson
             return fault is not null ? throw new FiduciaException($"The {Dof}-DoF sensor '{Name}' {fault}.") : new ToolSensor
             {
                 Name = Name,
-                DegreesOfFreedom = Dof,
+                Freedom = (Freedom)Dof,
                 SensorToTool = new Pose(Position, Axis is { } axis ? Rotation.Between(Vec3.UnitZ, axis) : Quaternion ?? default),
                 Accuracy = Accuracy?.Over(shared) ?? shared,
             };

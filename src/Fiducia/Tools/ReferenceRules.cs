@@ -1,3 +1,5 @@
+using Fiducia.Geometry;
+
 namespace Fiducia.Tools;
 
 /// <summary>What a body needs to serve as a reference.</summary>
@@ -5,7 +7,7 @@ internal static class ReferenceRules
 {
     public static void Check(ToolDefinition? reference, bool thinPlate = false)
     {
-        if (reference is not null && new SensorLayout(reference.Validated().Sensors).DegreesOfFreedom < 6)
+        if (reference is not null && new SensorLayout(reference.Validated().Sensors).Freedom < Freedom.Full)
         {
             throw new FiduciaException(
                 $"'{reference.Name}' cannot be a reference: its sensors and their axes lie along one line, so its roll is undetermined. "

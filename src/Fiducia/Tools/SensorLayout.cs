@@ -39,12 +39,12 @@ internal sealed class SensorLayout
         }
 
         Inertia = PrincipalAxes.Of(inertia);
-        DegreesOfFreedom = Inertia.Values.Z >= LeastInertia ? 6 : Inertia.Values.Y >= LeastInertia ? 5 : 3;
+        Freedom = Inertia.Values.Z >= LeastInertia ? Freedom.Full : Inertia.Values.Y >= LeastInertia ? Freedom.Axis : Freedom.Position;
         Mat3 undetermined = default;
         for (int k = 0; k < 3; k++)
         {
             Mat3 along = Mat3.Outer(Inertia.Axes.Row(k), Inertia.Axes.Row(k));
-            if (k < DegreesOfFreedom - 3)
+            if (k < (int)Freedom - 3)
             {
                 InverseInertia += 1 / Inertia.Values[k] * along;
             }
@@ -67,8 +67,8 @@ internal sealed class SensorLayout
     /// <summary>H⁻¹ over the turns that are determined.</summary>
     public Mat3 InverseInertia { get; }
 
-    /// <summary>6; 5 when the roll about <see cref="WeakAxis"/> is undetermined; 3 when only the centroid is known.</summary>
-    public int DegreesOfFreedom { get; }
+    /// <summary>How much of the pose the sensors fix. The axis is <see cref="WeakAxis"/>, and the position the centroid.</summary>
+    public Freedom Freedom { get; }
 
     public Vec3 WeakAxis => Inertia.Axes.Row2;
 
@@ -79,10 +79,10 @@ internal sealed class SensorLayout
     public double CentroidAccuracy => 1 / Math.Sqrt(totalWeight);
 
     /// <summary>How far a point of the tool lies from those that the undetermined turns leave in place.</summary>
-    public double FreeRadius(Vec3 point) => DegreesOfFreedom switch
+    public double FreeRadius(Vec3 point) => Freedom switch
     {
-        6 => 0,
-        5 => (point - Centroid).Cross(WeakAxis).Length,
+        Freedom.Full => 0,
+        Freedom.Axis => (point - Centroid).Cross(WeakAxis).Length,
         _ => point.DistanceTo(Centroid),
     };
 
@@ -91,7 +91,7 @@ internal sealed class SensorLayout
 
     /// <summary>Whether the sensors fix a direction of the tool, to a milliradian.</summary>
     public bool DeterminesDirection(Vec3 direction) =>
-        DegreesOfFreedom == 6 || (DegreesOfFreedom == 5 && direction.Normalized().Cross(WeakAxis).Length < 1e-3);
+        Freedom == Freedom.Full || (Freedom == Freedom.Axis && direction.Normalized().Cross(WeakAxis).Length < 1e-3);
 
     /// <summary>The tool's pose from one reading a sensor. Allocates nothing.</summary>
     public Pose Fit(ReadOnlySpan<Pose> readings)
@@ -114,7 +114,7 @@ internal sealed class SensorLayout
             }
         }
 
-        Rotation rotation = DegreesOfFreedom == 5 ? AlignWeakAxis(correlation) : RigidFit.BestRotation(correlation);
+        Rotation rotation = Freedom == Freedom.Axis ? AlignWeakAxis(correlation) : RigidFit.BestRotation(correlation);
         return new Pose(centre / totalWeight - rotation * Centroid, rotation);
     }
 
@@ -136,7 +136,7 @@ internal sealed class SensorLayout
     public double AngleVariance(SensorLayout? reference, in Rotation toolToReference)
     {
         Mat3 covariance = RotationCovariance + toolToReference.Inverse().ToMatrix().Propagate(reference?.RotationCovariance ?? default);
-        return covariance.Trace - (DegreesOfFreedom == 6 ? 0 : WeakAxis.Dot(covariance * WeakAxis));
+        return covariance.Trace - (Freedom == Freedom.Full ? 0 : WeakAxis.Dot(covariance * WeakAxis));
     }
 
     private static Mat3 InertiaOf(Vec3 x) => x.LengthSquared * Mat3.Identity - Mat3.Outer(x, x);

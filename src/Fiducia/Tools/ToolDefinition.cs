@@ -30,7 +30,7 @@ public sealed record ToolDefinition
         foreach (ToolSensor sensor in Sensors)
         {
             Require(names.Add(sensor.Name), $"has two sensors named '{sensor.Name}'. Give each its own name.");
-            Require(sensor.DegreesOfFreedom is 3 or 5 or 6, $"needs 3, 5 or 6 degrees of freedom for sensor '{sensor.Name}'.");
+            Require(Enum.IsDefined(sensor.Freedom), $"needs 3, 5 or 6 degrees of freedom for sensor '{sensor.Name}'.");
             Require(sensor.Position.Length < MaximumLength, $"has sensor '{sensor.Name}' more than 100 m away. Give it in millimetres.");
             Require(
                 sensor.Accuracy is { Position: >= BestAccuracy and < MaximumLength, Angle: >= BestAccuracy and < 1 },

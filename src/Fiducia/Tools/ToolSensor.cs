@@ -11,8 +11,8 @@ public sealed record ToolSensor
     /// <summary>Where the sensor sits in the tool's frame. The axis of a 5-DoF sensor is this pose's z axis.</summary>
     public required Pose SensorToTool { get; init; }
 
-    /// <summary>3 for a position, 5 for a position and an axis, 6 for a whole pose.</summary>
-    public int DegreesOfFreedom { get; init; } = 5;
+    /// <summary>How much of its pose the sensor measures.</summary>
+    public Freedom Freedom { get; init; } = Freedom.Axis;
 
     /// <summary>The sensor's errors, which set its weight in the fit and the fit's covariance.</summary>
     public SensorAccuracy Accuracy { get; init; } = new();
@@ -26,17 +26,9 @@ public sealed record ToolSensor
     internal double AngleWeight => 1 / (Accuracy.Angle * Accuracy.Angle);
 
     /// <summary>How many angles the sensor measures: 0, 2 or 3. They share its mean squared angle error equally.</summary>
-    internal int Angles => DegreesOfFreedom - 3;
+    internal int Angles => (int)Freedom - 3;
 
     /// <summary>A 5-DoF sensor with the default accuracy.</summary>
     public static ToolSensor Coil(string name, Vec3 position, Vec3 axis) =>
         new() { Name = name, SensorToTool = new Pose(position, Rotation.Between(Vec3.UnitZ, axis)) };
-
-    /// <summary>The smallest turn that takes one reading's orientation to another's, as far as this sensor can tell.</summary>
-    internal Vec3 TurnBetween(in Rotation from, in Rotation to) => DegreesOfFreedom switch
-    {
-        6 => to.Minus(from),
-        5 => Rotation.Between(from.AxisZ, to.AxisZ).ToRotationVector(),
-        _ => Vec3.Zero,
-    };
 }

@@ -21,14 +21,14 @@ internal static class Bodies
         {
             Name = "pose",
             SensorToTool = new Pose(new(0, -25, 5), Rotation.FromRotationVector(new(0.3, -1, 2))),
-            DegreesOfFreedom = 6,
+            Freedom = Freedom.Full,
             Accuracy = new() { Position = 0.9, Angle = double.DegreesToRadians(0.8) },
         }) with
     { Tip = new Vec3(10, 0, 180) };
 
     public static ToolDefinition Of(params ToolSensor[] sensors) => new() { Name = "test", Sensors = sensors };
 
-    public static ToolSensor Marker(string name, Vec3 position) => ToolSensor.Coil(name, position, Vec3.UnitZ) with { DegreesOfFreedom = 3 };
+    public static ToolSensor Marker(string name, Vec3 position) => ToolSensor.Coil(name, position, Vec3.UnitZ) with { Freedom = Freedom.Position };
 
     public static Pose AnyPose(this SeededRandom random, double sigma = 100) => new(random.GaussianVector(sigma), random.AnyRotation());
 
@@ -37,7 +37,7 @@ internal static class Bodies
     {
         Name = $"s{i}",
         SensorToTool = random.AnyPose(30),
-        DegreesOfFreedom = new[] { 3, 5, 5, 6 }[random.Index(4)],
+        Freedom = new[] { Freedom.Position, Freedom.Axis, Freedom.Axis, Freedom.Full }[random.Index(4)],
         Accuracy = new() { Position = random.Uniform(0.2, 1), Angle = random.Uniform(0.002, 0.01) },
     })]);
 

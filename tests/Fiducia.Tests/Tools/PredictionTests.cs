@@ -48,7 +48,7 @@ public class PredictionTests
         {
             ToolDefinition tool = random.AnyTool();
             var layout = new SensorLayout(tool.Sensors);
-            tool = tool with { Tip = layout.Centroid + (layout.DegreesOfFreedom > 3 ? 100 : 0) * (layout.DegreesOfFreedom == 6 ? random.Direction() : layout.WeakAxis) };
+            tool = tool with { Tip = layout.Centroid + (layout.Freedom > Freedom.Position ? 100 : 0) * (layout.Freedom == Freedom.Full ? random.Direction() : layout.WeakAxis) };
             Assert.InRange(WorstShareOfBound(tool, null, limit: trial % 2 == 0 ? 2 : 40, steps: 300), 0, 1 + 1e-9);
         }
     }

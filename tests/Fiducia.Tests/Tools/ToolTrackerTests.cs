@@ -1,3 +1,4 @@
+using Fiducia.Distortion;
 using Fiducia.Estimation;
 using Fiducia.Geometry;
 using Fiducia.Numerics;
@@ -22,7 +23,7 @@ public class ToolTrackerTests
             (ToolDefinition tool, Pose truth) = (random.AnyTool(), random.AnyPose());
             ToolEstimate estimate = new ToolTracker(tool).Track(random.Read(tool, truth, noisy: false));
             Assert.InRange(estimate.ToolFit.PositionResidual, 0, 1e-6);
-            if (estimate.DegreesOfFreedom == 6)
+            if (estimate.Freedom == Freedom.Full)
             {
                 Near.Equal(truth, estimate.ToolToReference.Value.Pose, 1e-6, 1e-8);
                 whole++;
@@ -45,7 +46,7 @@ public class ToolTrackerTests
         double Cost(Pose pose) => Mixed.Sensors.Zip(readings, (sensor, reading) =>
         {
             Pose expected = pose * sensor.SensorToTool;
-            double angle = sensor.TurnBetween(expected.Rotation, reading.Value.Rotation).Length;
+            double angle = PoseError.Between(reading.Value, expected, sensor.Freedom).Turn.Length;
             return Math.Pow(expected.Position.DistanceTo(reading.Value.Position) / sensor.Accuracy.Position, 2) + Math.Pow(angle / sensor.Accuracy.Angle, 2);
         }).Sum();
     }

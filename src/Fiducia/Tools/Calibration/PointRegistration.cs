@@ -43,7 +43,7 @@ public sealed record PointRegistration
         // Sibson: the fit absorbs two points' worth of the error. The floor keeps exact points from having infinite weight.
         double error = localisationError ?? Math.Max(1e-4, Math.Sqrt(residuals.Sum(r => r.LengthSquared) / (moving.Count - 2)));
         SensorLayout layout = AsMarkers(moving, error);
-        if (layout.DegreesOfFreedom < 6 || AsMarkers(fixedPoints, error).DegreesOfFreedom < 6)
+        if (layout.Freedom < Freedom.Full || AsMarkers(fixedPoints, error).Freedom < Freedom.Full)
         {
             throw new FiduciaException(FormattableString.Invariant($"For an error of {error:0.###} mm a point, these points lie too near ")
                 + "one line to fix the turn about it. Add a point well off that line; if the error is large, check their order and units.");
@@ -57,7 +57,7 @@ public sealed record PointRegistration
 
     private static SensorLayout AsMarkers(IEnumerable<Vec3> points, double error)
     {
-        var marker = new ToolSensor { Name = "", SensorToTool = default, DegreesOfFreedom = 3, Accuracy = new() { Position = error } };
+        var marker = new ToolSensor { Name = "", SensorToTool = default, Freedom = Freedom.Position, Accuracy = new() { Position = error } };
         return new SensorLayout(points.Select(point => marker with { SensorToTool = new Pose(point, Rotation.Identity) }));
     }
 }

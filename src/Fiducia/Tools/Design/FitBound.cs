@@ -29,7 +29,7 @@ internal sealed class FitBound
         }
 
         double size = arms.Sum(arm => arm.Weight * arm.Vector.Length * arm.Error), least = layout.Inertia.Values.Z;
-        nearlyLinear = layout.DegreesOfFreedom == 6 && size < least;
+        nearlyLinear = layout.Freedom == Freedom.Full && size < least;
         if (nearlyLinear)
         {
             double turn = FirstOrder(Mat3.Identity) / (1 - size / least);
@@ -38,7 +38,7 @@ internal sealed class FitBound
         }
         else
         {
-            Angle = layout.DegreesOfFreedom == 5 ? LineAngle() : CoarseAngle();
+            Angle = layout.Freedom == Freedom.Axis ? LineAngle() : CoarseAngle();
         }
     }
 
@@ -49,7 +49,7 @@ internal sealed class FitBound
     public double At(Vec3 point)
     {
         Vec3 lever = point - layout.Centroid;
-        double byAngle = 2 * Math.Sin(Angle / 2) * lever.Length + (layout.DegreesOfFreedom == 5 ? 2 * layout.FreeRadius(point) : 0);
+        double byAngle = 2 * Math.Sin(Angle / 2) * lever.Length + (layout.Freedom == Freedom.Axis ? 2 * layout.FreeRadius(point) : 0);
         return shift + (nearlyLinear ? Math.Min(byAngle, FirstOrder(Mat3.Skew(lever)) + remainder * lever.Length) : byAngle);
     }
 

@@ -72,6 +72,11 @@ internal sealed class PoseSet
             count, 1, (index, toolTip) => new Placement(drawn[index].Reference, WithTipAt(drawn[index].Tip.Position, drawn[index].Tip.Rotation, toolTip)));
     }
 
+    /// <summary>Each pose several times in a row, for several draws of the noise.</summary>
+    public PoseSet Repeated(int times) => (long)times * Count <= MostPoses
+        ? new PoseSet(times * Count, times * PosesAPlace, (index, toolTip) => poseAt(index / times, toolTip))
+        : throw new FiduciaException($"{Count} poses, {times} times each, pass the limit of {MostPoses}. Take fewer repeats.");
+
     public Placement At(int index, Vec3 toolTip) => poseAt(index, toolTip);
 
     private static Pose WithTipAt(Vec3 place, in Rotation rotation, Vec3 tip) => new(place - rotation * tip, rotation);

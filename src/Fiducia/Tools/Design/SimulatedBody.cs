@@ -8,13 +8,14 @@ internal sealed class SimulatedBody(SensorLayout layout, TrackerEnvironment envi
 {
     private readonly Pose[] distorted = new Pose[layout.Sensors.Length];
     private Pose? placedAt;
+    private bool? isCovered;
 
     public SensorLayout Layout => layout;
 
     public Pose[] Readings { get; } = new Pose[layout.Sensors.Length];
 
     /// <summary>Whether the environment's model covers every sensor in the last pose.</summary>
-    public bool IsCovered { get; private set; }
+    public bool IsCovered => isCovered ??= environment.Covers(layout, placedAt!.Value);
 
     /// <summary>Reads the sensors, with noise if a source is given.</summary>
     public void Read(in Pose bodyToTracker, SeededRandom? noise = null)
@@ -22,10 +23,10 @@ internal sealed class SimulatedBody(SensorLayout layout, TrackerEnvironment envi
         // A reference often lies still, and distorting is the costly part.
         if (placedAt != bodyToTracker)
         {
-            (placedAt, IsCovered) = (bodyToTracker, true);
+            (placedAt, isCovered) = (bodyToTracker, null);
             for (int i = 0; i < distorted.Length; i++)
             {
-                IsCovered &= environment.TryRead(bodyToTracker * layout.Sensors[i].SensorToTool, out distorted[i]);
+                distorted[i] = environment.Distort(bodyToTracker * layout.Sensors[i].SensorToTool);
             }
         }
 

@@ -45,7 +45,7 @@ public sealed record TipPrediction
         Mat3 fromReference = referenceLayout?.WithCovariance(Pose.Identity).CovarianceAt(tip) ?? default;
         FitBound bound = new(layout, limit);
         FitBound? referenceBound = referenceLayout is null ? null : new FitBound(referenceLayout, limit);
-        bool oriented = layout.DegreesOfFreedom > 3;
+        bool oriented = layout.Freedom > Freedom.Position;
         return new TipPrediction
         {
             Covariance = fromTool + fromReference,

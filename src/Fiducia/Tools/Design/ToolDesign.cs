@@ -13,10 +13,10 @@ internal readonly record struct TrackingError(Vec3 Tip, double Angle, bool IsCov
 {
     public static TrackingError Between(in Pose truth, in Pose tracked, SensorLayout layout, Vec3 tip, bool isCovered)
     {
-        double angle = layout.DegreesOfFreedom switch
+        double angle = layout.Freedom switch
         {
-            6 => truth.Rotation.AngleTo(tracked.Rotation),
-            5 => (truth.Rotation * layout.WeakAxis).AngleTo(tracked.Rotation * layout.WeakAxis),
+            Freedom.Full => truth.Rotation.AngleTo(tracked.Rotation),
+            Freedom.Axis => (truth.Rotation * layout.WeakAxis).AngleTo(tracked.Rotation * layout.WeakAxis),
             _ => double.NaN,
         };
         return new TrackingError(tracked * tip - truth * tip, angle, isCovered);

@@ -1,16 +1,26 @@
+using Fiducia.Distortion;
 using Fiducia.Geometry;
 
 namespace Fiducia.Tools;
 
-/// <summary>What a tracker reads for a sensor's true pose. False where that is not known.</summary>
-internal delegate bool SensorReader(in Pose truth, out Pose reading);
-
-/// <summary>A room, as far as a tracker is concerned: the systematic part of its errors.</summary>
-internal sealed record TrackerEnvironment(string Name, SensorReader TryRead)
+/// <summary>A room, as far as a tracker is concerned: the systematic part of its errors, if it has one.</summary>
+internal sealed record TrackerEnvironment(string Name, DistortionModel? Model)
 {
-    public static TrackerEnvironment Undistorted { get; } = new("undistorted", (in truth, out reading) =>
+    public static TrackerEnvironment Undistorted { get; } = new("undistorted", null);
+
+    public Pose Distort(in Pose truth) => Model?.Distort(truth) ?? truth;
+
+    /// <summary>Whether the model was measured near each of a body's sensors, in place and in direction.</summary>
+    public bool Covers(SensorLayout body, in Pose bodyToTracker)
     {
-        reading = truth;
+        foreach (ToolSensor sensor in Model is null ? [] : body.Sensors)
+        {
+            if (Model!.Uncertainty.Judge(bodyToTracker * sensor.SensorToTool, Model.Freedom, unexplainedMm: 0).Status != CorrectionStatus.Ok)
+            {
+                return false;
+            }
+        }
+
         return true;
-    });
+    }
 }

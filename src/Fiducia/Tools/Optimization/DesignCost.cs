@@ -13,7 +13,7 @@ internal sealed class DesignCost
 
     private readonly DesignProblem problem;
     private readonly SensorLayout? fixedLayout;
-    private readonly int leastDegreesOfFreedom;
+    private readonly Freedom leastFreedom;
     private readonly (TrackerEnvironment Environment, Trial[] Trials)[] rooms;
 
     /// <summary>Keeps the poses that each environment's model covers for all the probes, which stand for the layouts to come.</summary>
@@ -22,7 +22,7 @@ internal sealed class DesignCost
         this.problem = problem;
         ToolDefinition? other = problem.VariesReference ? problem.Start.Tool : problem.Start.Reference;
         fixedLayout = other is null ? null : new SensorLayout(other.Sensors);
-        leastDegreesOfFreedom = problem.VariesReference ? 6 : new SensorLayout(problem.Varied.Sensors).DegreesOfFreedom;
+        leastFreedom = problem.VariesReference ? Freedom.Full : new SensorLayout(problem.Varied.Sensors).Freedom;
         SensorLayout[] probeLayouts = [.. probes.Select(probe => new SensorLayout(probe.Sensors))];
         rooms = [.. environments.Select(environment => (environment, Covered(environment, poses, probeLayouts)))];
     }
@@ -30,7 +30,7 @@ internal sealed class DesignCost
     public double Of(ToolDefinition body)
     {
         var layout = new SensorLayout(body.Sensors);
-        double breach = problem.Crowding(body) + Math.Max(0, leastDegreesOfFreedom - layout.DegreesOfFreedom)
+        double breach = problem.Crowding(body) + Math.Max(0, leastFreedom - layout.Freedom)
             + (problem.VariesReference || layout.Determines(body.Tip) ? 0 : layout.FreeRadius(body.Tip));
         return breach > 0 ? Infeasible * (1 + breach) : Math.Sqrt(rooms.Average(room => MeanSquare(layout, room.Environment, room.Trials)));
     }
@@ -40,7 +40,7 @@ internal sealed class DesignCost
         (SensorLayout tool, SensorLayout? reference) = problem.VariesReference ? (fixedLayout!, layout) : (layout, fixedLayout);
         var body = new SimulatedBody(layout, environment);
         Vec3 tip = problem.Start.Tool.Tip;
-        double lever = tool.DegreesOfFreedom > 3 ? problem.AngleLever : 0, sum = 0;
+        double lever = tool.Freedom > Freedom.Position ? problem.AngleLever : 0, sum = 0;
         foreach ((Placement truth, Pose fixedFit) in trials)
         {
             body.Read(VariedPose(truth));
@@ -55,17 +55,15 @@ internal sealed class DesignCost
 
     private Pose VariedPose(in Placement truth) => problem.VariesReference ? truth.ReferenceToTracker : truth.ToolToTracker;
 
-    private Trial[] Covered(TrackerEnvironment environment, PoseSet poses, SensorLayout[] probeLayouts)
+    private Trial[] Covered(TrackerEnvironment environment, PoseSet poses, SensorLayout[] probes)
     {
         SimulatedBody? other = fixedLayout is null ? null : new SimulatedBody(fixedLayout, environment);
-        SimulatedBody[] probes = [.. probeLayouts.Select(layout => new SimulatedBody(layout, environment))];
         var trials = new List<Trial>();
         for (int i = 0; i < poses.Count; i++)
         {
             Placement truth = poses.At(i, problem.Start.Tool.Tip);
             other?.Read(problem.VariesReference ? truth.ToolToTracker : truth.ReferenceToTracker);
-            Array.ForEach(probes, probe => probe.Read(VariedPose(truth)));
-            if (other?.IsCovered != false && Array.TrueForAll(probes, probe => probe.IsCovered))
+            if (other?.IsCovered != false && Array.TrueForAll(probes, probe => environment.Covers(probe, VariedPose(truth))))
             {
                 trials.Add(new Trial(truth, other?.Fit() ?? truth.ReferenceToTracker));
             }

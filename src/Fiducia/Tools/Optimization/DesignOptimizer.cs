@@ -30,7 +30,7 @@ internal static class DesignOptimizer
 
     /// <summary>Searches the layouts that the problem allows. One seed gives one result, on any number of threads.</summary>
     public static OptimizedDesign Run(
-        DesignProblem problem, IReadOnlyList<TrackerEnvironment> environments, SearchOptions options, Action<double>? generationDone = null)
+        DesignProblem problem, IReadOnlyList<TrackerEnvironment> environments, SearchOptions options, IProgress<double>? share = null)
     {
         ToolDesign[] rivals = [.. problem.Rivals.Prepend(problem.Varied).Select(problem.DesignWith)];
         foreach (ToolDesign rival in rivals)
@@ -49,7 +49,7 @@ internal static class DesignOptimizer
         {
             search.Advance();
             progress.Add(search.Best.Cost < DesignCost.Infeasible ? search.Best.Cost : double.NaN);
-            generationDone?.Invoke(progress[^1]);
+            share?.Report((double)progress.Count / options.Generations);
         }
 
         if (search.Best.Cost >= DesignCost.Infeasible)

@@ -1,3 +1,4 @@
+using Fiducia.Distortion;
 using Fiducia.Geometry;
 
 namespace Fiducia.Tools;
@@ -6,13 +7,21 @@ namespace Fiducia.Tools;
 internal sealed class BodyFitter
 {
     private readonly ToolDefinition body;
+    private readonly DistortionModel? distortion;
     private readonly ToolSensor[] present;
     private readonly Pose[] readings;
     private int count;
 
-    public BodyFitter(ToolDefinition body)
+    public BodyFitter(ToolDefinition body, DistortionModel? distortion)
     {
-        this.body = body.Validated();
+        (this.body, this.distortion) = (body.Validated(), distortion);
+        if (body.Sensors.FirstOrDefault(sensor => sensor.Freedom < distortion?.Needs) is { } lacking)
+        {
+            throw new FiduciaException(
+                $"The distortion model needs {(int)distortion!.Needs}-DoF readings, but sensor '{lacking.Name}' of '{body.Name}' has "
+                + $"{(int)lacking.Freedom}. Fit a model to that kind of sensor.");
+        }
+
         present = new ToolSensor[body.Sensors.Count];
         readings = new Pose[body.Sensors.Count];
         Layout = new SensorLayout(body.Sensors);
@@ -33,12 +42,12 @@ internal sealed class BodyFitter
             throw new ArgumentException($"'{body.Name}' has {present.Length} sensors: give a reading, or null, for each.", nameof(sample));
         }
 
-        count = 0;
+        (count, Status) = (0, ToolStatus.Ok);
         for (int i = 0; i < sample.Length; i++)
         {
             if (sample[i] is { Position.IsFinite: true } reading)
             {
-                (present[count], readings[count]) = (body.Sensors[i], reading);
+                (present[count], readings[count]) = distortion is null ? (body.Sensors[i], reading) : Corrected(body.Sensors[i], reading);
                 count++;
             }
         }
@@ -48,10 +57,10 @@ internal sealed class BodyFitter
             Layout = new SensorLayout(present.Take(count));
         }
 
-        Status = Layout.DegreesOfFreedom switch
+        Status = Status == ToolStatus.OutsideModel ? Status : Layout.Freedom switch
         {
-            3 => ToolStatus.PositionOnly,
-            5 => ToolStatus.RollUndetermined,
+            Freedom.Position => ToolStatus.PositionOnly,
+            Freedom.Axis => ToolStatus.RollUndetermined,
             _ => count < present.Length ? ToolStatus.MissingSensors : ToolStatus.Ok,
         };
         return count > 0;
@@ -69,5 +78,15 @@ internal sealed class BodyFitter
         }
 
         return (fit, quality);
+    }
+
+    private (ToolSensor Sensor, Pose Reading) Corrected(ToolSensor sensor, in Pose reading)
+    {
+        CorrectedPose corrected = distortion!.CorrectReading(reading, sensor.Freedom);
+        Status = corrected.Status == CorrectionStatus.Ok ? Status : ToolStatus.OutsideModel;
+        double position = Math.Max(sensor.Accuracy.Position, Math.Sqrt(corrected.Estimate.PositionCovariance.Trace));
+        double angle = Math.Max(sensor.Accuracy.Angle, Math.Sqrt(corrected.Estimate.RotationCovariance.Trace));
+        bool asStated = position == sensor.Accuracy.Position && angle == sensor.Accuracy.Angle;
+        return (asStated ? sensor : sensor with { Accuracy = new() { Position = position, Angle = angle } }, corrected.Pose);
     }
 }

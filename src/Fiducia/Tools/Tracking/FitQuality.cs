@@ -1,3 +1,4 @@
+using Fiducia.Distortion;
 using Fiducia.Estimation;
 using Fiducia.Geometry;
 
@@ -27,18 +28,17 @@ public readonly record struct FitQuality
     internal static FitQuality Of(SensorLayout layout, ReadOnlySpan<Pose> readings, in Pose fitted)
     {
         double squaredDistances = 0, squaredAngles = 0, chiSquare = 0;
-        int oriented = 0, redundancy = -layout.DegreesOfFreedom;
+        int oriented = 0, redundancy = -(int)layout.Freedom;
         for (int i = 0; i < readings.Length; i++)
         {
             ToolSensor sensor = layout.Sensors[i];
-            Pose expected = fitted * sensor.SensorToTool;
-            double distance = (readings[i].Position - expected.Position).LengthSquared;
-            double angle = sensor.TurnBetween(expected.Rotation, readings[i].Rotation).LengthSquared;
+            var residual = PoseError.Between(readings[i], fitted * sensor.SensorToTool, sensor.Freedom);
+            (double distance, double angle) = (residual.Shift.LengthSquared, residual.Turn.LengthSquared);
             squaredDistances += distance;
             squaredAngles += angle;
             chiSquare += 3 * sensor.PositionWeight * distance + sensor.Angles * sensor.AngleWeight * angle;
             oriented += Math.Sign(sensor.Angles);
-            redundancy += sensor.DegreesOfFreedom;
+            redundancy += (int)sensor.Freedom;
         }
 
         return new FitQuality

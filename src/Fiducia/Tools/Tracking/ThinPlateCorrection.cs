@@ -1,3 +1,4 @@
+using Fiducia.Distortion;
 using Fiducia.Geometry;
 using Fiducia.Numerics;
 
@@ -5,7 +6,7 @@ namespace Fiducia.Tools;
 
 /// <summary>
 /// Fischer's local distortion model: the residuals of a reference's fit, carried to other sensors by a thin-plate spline.
-/// A reading s is moved by Σ βₖ residualₖ with β = L⁺ u, Lⱼₖ = U(d(j, k)), uₖ = U(d(k, s)) and U(d) = d² ln d. The distance
+/// A reading s errs by Σ βₖ residualₖ with β = L⁺ u, Lⱼₖ = U(d(j, k)), uₖ = U(d(k, s)) and U(d) = d² ln d. The distance
 /// d adds the angle between two axes to the distance between two places. The rigid fit stands in for the affine term.
 /// </summary>
 internal sealed class ThinPlateCorrection
@@ -51,17 +52,15 @@ internal sealed class ThinPlateCorrection
         for (int i = 0; i < toolReadings.Length; i++)
         {
             KernelAt(tool.Sensors[i], trackerToReference * toolReadings[i], kernel);
-            (Vec3 shift, Vec3 turn) = (Vec3.Zero, Vec3.Zero);
+            PoseError error = default;
             for (int k = 0; k < referenceReadings.Length; k++)
             {
                 ToolSensor node = Reference.Sensors[k];
-                Pose expected = referenceToTracker * node.SensorToTool;
-                double share = Dense.Dot(inverse.Row(k), kernel);
-                shift += share * (expected.Position - referenceReadings[k].Position);
-                turn += share * node.TurnBetween(referenceReadings[k].Rotation, expected.Rotation);
+                var residual = PoseError.Between(referenceReadings[k], referenceToTracker * node.SensorToTool, node.Freedom);
+                error += Dense.Dot(inverse.Row(k), kernel) * residual;
             }
 
-            toolReadings[i] = toolReadings[i].Moved(shift, turn);
+            toolReadings[i] = error.RemoveFrom(toolReadings[i]);
         }
     }
 

@@ -8,8 +8,8 @@ public readonly record struct ToolEstimate
     /// <summary>What to know about this sample.</summary>
     public ToolStatus Status { get; init; }
 
-    /// <summary>How much of the pose is known: 6, 5 (not the roll), 3 (one point) or 0.</summary>
-    public int DegreesOfFreedom { get; init; }
+    /// <summary>How much of the pose the sensors that were read fix; null when lost.</summary>
+    public Freedom? Freedom { get; init; }
 
     /// <summary>The pose; null when lost. An undetermined turn is arbitrary, and has the variance of a random angle.</summary>
     public UncertainPose? ToolToReference { get; init; }

@@ -17,9 +17,9 @@ public sealed class ToolTracker
     public ToolTracker(ToolDefinition tool, ToolTrackerOptions? options = null)
     {
         options ??= new ToolTrackerOptions();
-        (definition, this.tool) = (tool, new BodyFitter(tool));
+        (definition, this.tool) = (tool, new BodyFitter(tool, options.Distortion));
         ReferenceRules.Check(options.Reference, options.ThinPlate);
-        reference = options.Reference is null ? null : new BodyFitter(options.Reference);
+        reference = options.Reference is null ? null : new BodyFitter(options.Reference, options.Distortion);
         thinPlate = options.ThinPlate ? new ThinPlateCorrection(reference!.Layout) : null;
     }
 
@@ -33,7 +33,7 @@ public sealed class ToolTracker
             return new ToolEstimate { Status = ToolStatus.Lost };
         }
 
-        if (reference is not null && !(reference.Take(referenceReadings) && reference.Layout.DegreesOfFreedom == 6))
+        if (reference is not null && !(reference.Take(referenceReadings) && reference.Layout.Freedom == Freedom.Full))
         {
             return new ToolEstimate { Status = ToolStatus.ReferenceLost };
         }
@@ -50,7 +50,7 @@ public sealed class ToolTracker
         return new ToolEstimate
         {
             Status = reference?.Status > tool.Status ? reference.Status : tool.Status,
-            DegreesOfFreedom = tool.Layout.DegreesOfFreedom,
+            Freedom = tool.Layout.Freedom,
             ToolToReference = toolToReference,
             Tip = hasTip ? toolToReference.Pose * definition.Tip : null,
             TipCovariance = hasTip ? toolToReference.CovarianceAt(definition.Tip) : default,

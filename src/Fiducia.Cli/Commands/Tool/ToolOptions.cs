@@ -1,0 +1,48 @@
+using System.CommandLine;
+using Fiducia.Formats.Tools;
+using Fiducia.Geometry;
+using Fiducia.Tools;
+
+namespace Fiducia.Cli.Commands.Tool;
+
+/// <summary>The options that several tool commands share, and what they stand for.</summary>
+internal static class ToolOptions
+{
+    private const double LongestLength = 1e5;
+
+    public static Option<string?> Reference() =>
+        CommandOptions.File("--reference", "The tool file of the body in whose frame results are given. [default: the tracker's frame]");
+
+    public static Option<Vec3?> At() => Place("--at", "Where the tip is in the reference's frame, in mm. [default: 0,0,0]");
+
+    public static Option<Vec3?> Angles() =>
+        Place("--angles", "How the tool is turned in the reference's frame: degrees about x, then y, then z. [default: 0,0,0]");
+
+    public static Option<Vec3?> Place(string name, string description)
+    {
+        Option<Vec3?> option = CommandOptions.Vector(name, description);
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens is [.., var token] && token.Value.Split(',').Any(IsHuge))
+            {
+                result.AddError($"{name}: each number must be under {LongestLength:0} in size.");
+            }
+        });
+        return option;
+
+        static bool IsHuge(string text) => Formats.Text.NumberText.TryParse(text.Trim(), out double value) && Math.Abs(value) >= LongestLength;
+    }
+
+    public static Option<string[]> Files(string name, string description) =>
+        new(name) { Description = description + " May be repeated.", HelpName = "FILE" };
+
+    public static Option<int?> Threads() =>
+        CommandOptions.OptionalInteger("--threads", "How many cores to use. The result is the same. [default: all]", min: 1, max: 1024);
+
+    public static ToolDefinition? ToolOrNull(this Job job, Option<string?> option) => job.Get(option) is { } path ? ToolFile.Read(path) : null;
+
+    public static Pose PoseOf(Vec3? place, Vec3? degrees) =>
+        new(place ?? default, PoseRange.FromAngles(double.DegreesToRadians(1) * (degrees ?? default)));
+
+    public static double? Degrees(double? radians) => radians * (180 / Math.PI);
+}
