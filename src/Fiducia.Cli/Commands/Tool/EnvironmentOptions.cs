@@ -18,7 +18,7 @@ internal sealed class EnvironmentOptions
     {
         string[] paths = job.Get(models);
         List<TrackerEnvironment> rooms = paths.Length == 0 || job.Get(undistorted) ? [TrackerEnvironment.Undistorted] : [];
-        rooms.AddRange(paths.Select(path => new TrackerEnvironment(NameOf(path), DistortionFile.Read(path))));
+        rooms.AddRange(paths.Select(path => new TrackerEnvironment(NameOf(path), DistortionModelFile.Read(path))));
         foreach (TrackerEnvironment room in rooms.Where(room => room.Model?.Freedom == Freedom.Position))
         {
             job.Warn($"The model '{room.Name}' distorts positions only, so the errors of real sensors' axes are missing from these results.");

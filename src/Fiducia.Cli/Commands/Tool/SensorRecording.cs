@@ -24,7 +24,7 @@ internal sealed class SensorRecording(PoseOptions poses)
         var tracker = new ToolTracker(tool, new ToolTrackerOptions
         {
             Reference = frame,
-            Distortion = job.Get(model) is { } file ? DistortionFile.Read(file) : null,
+            Distortion = job.Get(model) is { } file ? DistortionModelFile.Read(file) : null,
             ThinPlate = job.Get(thinPlate),
         });
         ToolSensor[] sensors = [.. tool.Sensors, .. frame?.Sensors ?? []];
