@@ -2,6 +2,7 @@ using System.Text.Json;
 using Fiducia.Formats.Distortion;
 using Fiducia.Formats.Tools;
 using Fiducia.Geometry;
+using Fiducia.Numerics;
 using Fiducia.Tools;
 using static Fiducia.Tests.Tools.ToolRuns;
 
@@ -71,7 +72,7 @@ public sealed class DesignCommandTests : IDisposable
     [Fact]
     public void The_manuals_snippet_runs()
     {
-        var random = new Numerics.SeededRandom(1);
+        var random = new SeededRandom(1);
         var held = new Pose(new Vec3(0, 60, 0), Rotation.Identity);
 
         ToolDefinition shaver = ToolFile.Read(Shaver);

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using Fiducia.Distortion;
+using Fiducia.Formats.Poses;
 using Fiducia.Geometry;
 using Fiducia.Tools;
 
@@ -33,9 +34,9 @@ public class ReferenceDataTests
     public void A_PLUS_recording_gives_the_stylus_tip_in_the_references_frame()
     {
         string file = Directory.GetFiles(Repository.Data("tracker", "plus"), "EightLandmark*").Single();
-        var recording = Formats.Poses.PoseFile.Read(file);
+        var recording = PoseFile.Read(file);
         Pose[] swing = [.. recording.Select("Stylus").RelativeTo(recording.Select("Reference")).Readings.Take(726..820).Select(r => r.Pose).OfType<Pose>()];
-        Check("PLUS stylus", PivotCalibration.Solve(swing).Tip.DistanceTo(new Vec3(109.405, 6.999, 3.029)), 0.1);
+        Check("PLUS stylus", PivotCalibration.Solve(swing, new() { Robust = false }).Tip.DistanceTo(new Vec3(109.405, 6.999, 3.029)), 0.01);
     }
 
     [Theory]

@@ -43,7 +43,7 @@ internal sealed class PivotCommand
         // A 5-DoF tool is calibrated in a frame whose z axis is the line of its sensors.
         SensorLayout? layout = tool is null ? null : new SensorLayout(tool.Sensors);
         Pose lineToTool = layout?.Freedom == Freedom.Axis ? new Pose(layout.Centroid, Rotation.Between(Vec3.UnitZ, layout.WeakAxis)) : Pose.Identity;
-        PoseTrack swing = Read(job, job.Input, tool).Require(Freedom.Axis, "a pivot calibration");
+        PoseTrack swing = ReadSwing(job, tool).Require(Freedom.Axis, "a pivot calibration");
         var options = new PivotOptions { Robust = job.Get(method) == PivotMethod.Robust, Tolerance = job.Get(tolerance), AxisOnly = swing.Freedom == Freedom.Axis };
         PivotCalibration pivot = PivotCalibration.Solve([.. swing.Poses().Select(pose => pose * lineToTool)], options);
         pivot = pivot with { Tip = lineToTool * pivot.Tip, TipCovariance = lineToTool.Rotation.ToMatrix().Propagate(pivot.TipCovariance) };
@@ -56,6 +56,18 @@ internal sealed class PivotCommand
         if (tool is not null)
         {
             ToolFile.Write(job.Output.PathFor("tool.json"), tool with { Tip = pivot.Tip, Shaft = shaft?.Direction ?? tool.Shaft });
+        }
+    }
+
+    private PoseTrack ReadSwing(Job job, ToolDefinition? tool)
+    {
+        try
+        {
+            return Read(job, job.Input, tool);
+        }
+        catch (FiduciaException error) when (error.Message == $"{job.Input} is empty." || error.Message == $"{job.Input} has no poses.")
+        {
+            throw new FiduciaException($"{error.Message} {PivotCalibration.HowToMove}", error);
         }
     }
 

@@ -52,15 +52,11 @@ internal sealed class PredictCommand
         }
 
         job.Report.Note("These figures take the sensors' errors as independent. Distortion is not: see it with 'fiducia tool simulate'.");
+        LayoutReport.Add(job.Report, tool, "Tool");
         if (reference is not null)
         {
-            AddLeverArm(job.Report, error, place => Predict(place).Rms, Math.Max(300, 1.5 * tip.Position.Length));
-            LayoutReport.Add(job.Report, tool, "Tool");
             LayoutReport.Add(job.Report, reference, "Reference");
-        }
-        else
-        {
-            LayoutReport.Add(job.Report, tool, "Tool");
+            AddLeverArm(job.Report, error, place => Predict(place).Rms, Math.Max(300, 1.5 * tip.Position.Length));
         }
     }
 

@@ -4,6 +4,7 @@ using Fiducia.Formats.Itk;
 using Fiducia.Formats.Poses;
 using Fiducia.Formats.Tables;
 using Fiducia.Geometry;
+using Fiducia.Numerics;
 using Fiducia.Tools;
 
 namespace Fiducia.Cli.Commands.Tool;
@@ -32,7 +33,7 @@ internal sealed class RegisterCommand
     {
         PointPair[] all = [.. pairs];
         Pose pose = RigidFit.Points([.. all.Select(pair => pair.Moving)], [.. all.Select(pair => pair.Fixed)]);
-        return Numerics.Statistics.Rms(all.Select(pair => (pose * pair.Moving).DistanceTo(pair.Fixed)));
+        return Statistics.Rms(all.Select(pair => (pose * pair.Moving).DistanceTo(pair.Fixed)));
     }
 
     private void Run(Job job)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Fiducia.Formats.Tables;
 using Fiducia.Formats.Tools;
+using Fiducia.Geometry;
 using Fiducia.Tools;
 using static Fiducia.Cli.Commands.Tool.ToolOptions;
 
@@ -34,7 +35,7 @@ internal sealed class SimulateCommand
     private void Run(Job job)
     {
         ToolDesign[] designs = Designs(job);
-        (TrackerEnvironment[] rooms, Geometry.Vec3 centre) = environments.Read(job);
+        (TrackerEnvironment[] rooms, Vec3 centre) = environments.Read(job);
         var options = new SimulationOptions
         {
             Noise = !job.Get(noNoise),
@@ -100,7 +101,7 @@ internal sealed class SimulateCommand
     {
         foreach ((int index, TrackingError error) in result.Errors.Index())
         {
-            Geometry.Pose held = result.Poses.At(index, result.Design.Tool.Tip).ToolToReference;
+            Pose held = result.Poses.At(index, result.Design.Tool.Tip).ToolToReference;
             table.Text(result.Design.Name).Text(result.Environment).Number(index + 1).Vector(held * result.Design.Tool.Tip).Quaternion(held.Rotation);
             (error.IsCovered ? table.Vector(error.Tip).Number(error.Tip.Length).Number(Degrees(error.Angle)) : table.Empty(5))
                 .Word(error.IsCovered ? ToolStatus.Ok : ToolStatus.OutsideModel).EndRow();

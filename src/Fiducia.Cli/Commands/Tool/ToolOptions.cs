@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Fiducia.Formats.Text;
 using Fiducia.Formats.Tools;
 using Fiducia.Geometry;
 using Fiducia.Tools;
@@ -30,7 +31,7 @@ internal static class ToolOptions
         });
         return option;
 
-        static bool IsHuge(string text) => Formats.Text.NumberText.TryParse(text.Trim(), out double value) && Math.Abs(value) >= LongestLength;
+        static bool IsHuge(string text) => NumberText.TryParse(text.Trim(), out double value) && Math.Abs(value) >= LongestLength;
     }
 
     public static Option<string[]> Files(string name, string description) =>

@@ -24,7 +24,7 @@ public sealed record PivotCalibration
     /// <summary>No tracker's noise, in mm RMS, leaves as much about a tip that stayed in its divot.</summary>
     internal const double LargestCredibleRms = 10;
 
-    private const string HowToMove = "Rest the tip in a divot and swing the handle in a cone, about 30° to every side.";
+    internal const string HowToMove = "Rest the tip in a divot and swing the handle in a cone, about 30° to every side.";
 
     /// <summary>The tip in the tool's frame, in mm.</summary>
     public required Vec3 Tip { get; init; }

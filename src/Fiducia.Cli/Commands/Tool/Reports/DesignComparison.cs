@@ -1,4 +1,5 @@
 using Fiducia.Formats.Tables;
+using Fiducia.Numerics;
 using Fiducia.Tools;
 using static Fiducia.Cli.Commands.Tool.ToolOptions;
 
@@ -105,7 +106,7 @@ internal sealed class DesignComparison(Job job)
             });
 
             // A few wild places would otherwise take the whole scale.
-            var data = new { maps = shown, least = all.Min(), most = Numerics.Statistics.Quantile(all, 0.98) };
+            var data = new { maps = shown, least = all.Min(), most = Statistics.Quantile(all, 0.98) };
             job.Report.Script("Tip error through the field", "tool-error-map.js", data, "Each point is a true place of the tip, in the tracker's frame.");
         }
 
