@@ -32,7 +32,8 @@ internal sealed class StudyReader : IDisposable
             impedances = new ImpedanceReader(impedanceTable, Setup, options?.Warn);
             if (Setup.Sensors.Any() || Setup.Reference is not null)
             {
-                string name = File.Magnetic ?? throw new FiduciaException($"{path} lists sensors, so it needs the key 'magnetic' with their table.");
+                string name = File.Magnetic
+                    ?? throw new FiduciaException($"{path} lists a magnetic sensor or a reference, so it needs the key 'magnetic' with their table.");
                 magneticTable = TableReader.Open(JsonFile.Resolve(path, name), options);
                 magnetic = new MagneticReader(magneticTable, Setup, options?.Warn);
                 next = magnetic.Read() ?? throw new FiduciaException($"{magneticTable.FileName} has no reading of any sensor.");

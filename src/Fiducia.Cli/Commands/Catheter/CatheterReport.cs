@@ -14,12 +14,17 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
 
     public void Write()
     {
-        page.Title = "Catheter locations";
+        page.Title = findings.LookedForFaults ? "Catheter locations" : "Catheter locations by affine registration";
         AddFigures();
         page.Script("The catheters in the patient frame", "catheter-view.js", Scene(),
             "Drag to turn. Halos grow with the uncertainty, and a hollow electrode is inferred from its neighbours."
             + (findings.IsScored ? " Black dots are the truth." : ""));
         AddTimeCharts();
+        if (findings.Field is { } field)
+        {
+            FieldView.AddTo(page, field);
+        }
+
         AddTables();
     }
 
@@ -51,8 +56,11 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
             page.Figure("Inside the 95 % ellipsoid", $"{100 * total.Inside95:0.0} %", "of the true positions");
         }
 
-        page.Figure("Located", $"{100 * total.Located:0.0} %", findings.Period)
-            .Figure("Events", $"{findings.Events.Count}", $"in {record.End - record.Start:0} s of {record.Setup.Electrodes.Count()} electrodes");
+        page.Figure("Located", $"{100 * total.Located:0.0} %", findings.Period);
+        if (findings.LookedForFaults)
+        {
+            page.Figure("Events", $"{findings.Events.Count}", $"in {record.End - record.Start:0} s of {record.Setup.Electrodes.Count()} electrodes");
+        }
     }
 
     private object Scene()
@@ -97,7 +105,7 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
             object[] affine = findings.Baseline is { } baseline
                 ? [Line(baseline, "affine registration, all catheters", Grey, tallies => Tally.Sum(tallies).RmsError)]
                 : [];
-            page.Chart("Error against the truth", [.. Each(tally => tally.RmsError), .. affine], OverTime("RMS error (mm)", labelled: true));
+            page.Chart("Error against the truth", [.. Each(tally => tally.RmsError), .. affine], OverTime("RMS error (mm)", labelled: true, logarithmic: true));
         }
 
         page.Chart("Uncertainty", Each(tally => tally.Uncertainty), OverTime("expected RMS error (mm)", labelled: !findings.IsScored), half: findings.IsScored)
@@ -105,10 +113,10 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
     }
 
     /// <summary>Axes of time, with a band or a line for each event.</summary>
-    private object OverTime(string quantity, bool labelled) => new
+    private object OverTime(string quantity, bool labelled, bool logarithmic = false) => new
     {
         xaxis = new { title = new { text = "time (s)" }, range = new[] { record.Start, record.End } },
-        yaxis = new { title = new { text = quantity }, rangemode = "tozero" },
+        yaxis = new { title = new { text = quantity }, rangemode = "tozero", type = logarithmic ? "log" : "linear", dtick = logarithmic ? "D2" : null, tickformat = "~g" },
         showlegend = true,
         shapes = findings.Events.Take(MaxMarkedEvents).Select(fault => new
         {

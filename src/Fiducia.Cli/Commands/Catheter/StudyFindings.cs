@@ -8,6 +8,10 @@ internal sealed record StudyFindings(StudyRecord Record, StudyRecord? Baseline, 
 {
     private const int EventsToPrint = 10;
 
+    public LearnedField? Field { get; init; }
+
+    public bool LookedForFaults { get; init; }
+
     public IReadOnlyList<Catheter> Catheters => Record.Setup.Catheters;
 
     public Tally Total { get; } = Tally.Sum(Record.Totals);

@@ -11,15 +11,16 @@ fiducia.view("catheter-view", (element, { electrodes, catheters, frames }) => {
     const sorted = all.map(p => p[i]).sort((a, b) => a - b), wild = Math.floor(sorted.length / 500);
     return [sorted[wild] - 4, sorted.at(-1 - wild) + 4];
   });
-  const sizes = ranges.map(([low, high]) => high - low), longest = Math.max(...sizes);
+  const sizes = ranges.map(([low, high]) => high - low), unit = Math.hypot(...sizes) / 1.5;
+  const eye = [1.15, -1.15, 0.55];
   const layout = {
     height: 600,
     legend: { y: 0.99, yanchor: "top" },
     scene: {
       aspectmode: "manual",
-      aspectratio: { x: sizes[0] / longest, y: sizes[1] / longest, z: sizes[2] / longest },
+      aspectratio: { x: sizes[0] / unit, y: sizes[1] / unit, z: sizes[2] / unit },
       xaxis: { range: ranges[0] }, yaxis: { range: ranges[1] }, zaxis: { range: ranges[2] },
-      camera: { eye: { x: 1.15, y: -1.15, z: 0.55 }, center: { x: 0, y: 0, z: -0.12 } },
+      camera: { eye: { x: eye[0], y: eye[1], z: eye[2] }, center: { x: 0, y: 0, z: -0.14 } },
     },
   };
 
@@ -44,8 +45,18 @@ fiducia.view("catheter-view", (element, { electrodes, catheters, frames }) => {
     return `${frame.time.toFixed(1)} s${located(frame).length ? "" : ": nothing located"}`;
   }
 
-  // Open on the last frame that shows the most, and play in real time where the frames are dense enough.
-  const counts = frames.map(frame => located(frame).length), seconds = frames.at(-1).time - frames[0].time;
-  const framesPerSecond = Math.min(10, Math.max(4, frames.length / Math.max(seconds, 0.1)));
-  fiducia.player(element, frames.length, show, { start: counts.lastIndexOf(Math.max(...counts)), framesPerSecond });
+  // Open where the most is located and the electrodes hide each other least, as seen from the camera.
+  function clarity(frame) {
+    const apart = (p, q) => {
+      const step = p.map((value, i) => value - q[i]), along = step.reduce((sum, value, i) => sum + value * eye[i], 0) / Math.hypot(...eye);
+      return Math.sqrt(Math.max(0, Math.hypot(...step) ** 2 - along ** 2));
+    };
+    const shown = located(frame), some = shown.filter((_, i) => i % Math.ceil(shown.length / 50) === 0), clear = 4;
+    const gaps = some.map(p => Math.min(clear, ...some.filter(q => q !== p).map(q => apart(p, q))));
+    return shown.length + gaps.reduce((sum, gap) => sum + gap, 0) / (clear * some.length + 1);
+  }
+
+  const scores = frames.map((frame, index) => clarity(frame) + (index > frames.length / 3 ? 1 : 0));
+  const seconds = Math.max(0.1, frames.at(-1).time - frames[0].time), framesPerSecond = Math.min(10, Math.max(4, frames.length / seconds));
+  fiducia.player(element, frames.length, show, { start: scores.indexOf(Math.max(...scores)), framesPerSecond });
 });
