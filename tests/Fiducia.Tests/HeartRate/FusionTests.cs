@@ -47,6 +47,13 @@ public class FusionTests
     }
 
     [Fact]
+    public void A_weak_pulse_behind_a_noisy_ecg_is_not_reported_as_a_pause()
+    {
+        var run = Of(Sinus with { Rhythm = HeartRhythm.Ectopic }, Ecg with { Faults = [new(HeartFaultKind.Motion, 20, 40)] }, Pressure);
+        Assert.InRange(run.RateErrors().Max(), 0, 5);
+    }
+
+    [Fact]
     public void Leads_that_come_off_quietly_do_not_silence_the_pulse()
     {
         var off = Sinus with { Pauses = [(20, 60)] };

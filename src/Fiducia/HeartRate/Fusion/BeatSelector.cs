@@ -3,9 +3,15 @@ namespace Fiducia.HeartRate.Fusion;
 /// <summary>A possible beat, with the evidence of all channels together and, in a fusion, of each.</summary>
 internal readonly record struct Hypothesis(double Time, double Evidence, int TimedBy = 0, double[]? Support = null);
 
-/// <summary>An accepted beat, the probability that its interval is right, and whether the rhythm foretold it.</summary>
-internal readonly record struct SelectedBeat(Hypothesis Beat, double Certainty, bool OnTime)
+/// <summary>An accepted beat, the probability that its interval is right, and that interval over the predicted one.</summary>
+internal readonly record struct SelectedBeat(Hypothesis Beat, double Certainty, double Stretch)
 {
+    /// <summary>The rhythm foretold this beat.</summary>
+    public bool OnTime => Math.Abs(Stretch - 1) < 0.12;
+
+    /// <summary>Another beat would fit before this one. A compensatory pause is shorter.</summary>
+    public bool LeavesRoom => Stretch > 1.7;
+
     public double Time => Beat.Time;
 }
 
@@ -26,9 +32,6 @@ internal sealed class BeatSelector(Action<SelectedBeat> accept)
 
     /// <summary>A longer interval, in seconds, is a pause and says nothing of the rhythm.</summary>
     private const double LongestRhythmicInterval = 3;
-
-    /// <summary>In usual intervals. A compensatory pause is shorter.</summary>
-    private const double RoomForABeat = 1.7;
 
     /// <summary>λ: band-limited noise makes about this many peaks a second.</summary>
     private const double NoisePeakRate = 4;
@@ -73,16 +76,15 @@ internal sealed class BeatSelector(Action<SelectedBeat> accept)
 
     private void Accept(Hypothesis beat, double probability)
     {
-        // An interval long enough to hide a beat is no proof of a pause if some channel showed a beat-like wave in it.
         double interval = beat.Time - lastBeat;
-        bool suspect = disturbed && interval > RoomForABeat * Rhythm.PredictedInterval;
-        bool onTime = Math.Abs(interval / Rhythm.PredictedInterval - 1) < 0.12;
+        var selected = new SelectedBeat(beat, certainty * probability, interval / Rhythm.PredictedInterval);
         if (interval < LongestRhythmicInterval)
         {
             Rhythm.Add(interval);
         }
 
-        accept(new SelectedBeat(beat, suspect ? 0 : certainty * probability, onTime));
+        // An interval long enough to hide a beat is no proof of a pause if some channel showed a beat-like wave in it.
+        accept(disturbed && selected.LeavesRoom ? selected with { Certainty = 0 } : selected);
         (lastBeat, certainty, disturbed) = (beat.Time, 1, false);
     }
 

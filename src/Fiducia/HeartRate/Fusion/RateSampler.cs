@@ -93,6 +93,12 @@ internal sealed class RateSampler(ChannelTrack[] tracks, HeartRateOptions option
             }
         }
 
+        if (second.LeavesRoom && EcgIsObscuredAt((first.Time + second.Time) / 2))
+        {
+            // A missing pulse does not prove a pause: an early beat may have ejected too little to show.
+            return HeartRateStatus.Artefact;
+        }
+
         double needed = second.OnTime || beats[^1].Status == HeartRateStatus.Ok ? LeastSupport : SupportToResume;
         return second.Certainty >= LeastCertainty && support >= needed ? HeartRateStatus.Ok : HeartRateStatus.Artefact;
     }
@@ -122,18 +128,18 @@ internal sealed class RateSampler(ChannelTrack[] tracks, HeartRateOptions option
         return (status, fused.Value, fused.Weights);
     }
 
-    /// <summary>The absence of beats is believed if a clean channel shows it, or if no channel is disturbed.</summary>
-    private HeartRateStatus StatusWithoutBeats(double time)
-    {
-        var live = tracks.Select(track => track.ConditionAt(time)).Where(condition => condition.HasSignal).ToList();
-        if (live.Count == 0)
-        {
-            return HeartRateStatus.NoSignal;
-        }
+    private HeartRateStatus StatusWithoutBeats(double time) =>
+        !AnySignalAt(time) ? HeartRateStatus.NoSignal
+        : AreObscured(tracks, time) ? HeartRateStatus.Artefact
+        : HeartRateStatus.NoBeats;
 
-        bool hidden = live.Exists(condition => condition.IsNoisy)
-            && !live.Exists(condition => condition is { IsNoisy: false, Quality: > 0 });
-        return hidden ? HeartRateStatus.Artefact : HeartRateStatus.NoBeats;
+    private bool EcgIsObscuredAt(double time) => AreObscured(tracks.Where(track => track.Channel.Kind == HeartChannelKind.Ecg), time);
+
+    /// <summary>The absence of beats is believed if a clean channel shows it, or if no channel is disturbed.</summary>
+    private static bool AreObscured(IEnumerable<ChannelTrack> witnesses, double time)
+    {
+        var conditions = witnesses.Select(track => track.ConditionAt(time)).ToList();
+        return conditions.Exists(each => each.IsNoisy) && !conditions.Exists(each => each is { IsNoisy: false, Quality: > 0 });
     }
 
     private bool AnySignalAt(double time)

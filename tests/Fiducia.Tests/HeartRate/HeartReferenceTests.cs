@@ -1,0 +1,56 @@
+using Fiducia.Formats.Tables;
+using Fiducia.Formats.Waveforms;
+using Fiducia.Formats.Wfdb;
+using Fiducia.HeartRate;
+
+namespace Fiducia.Tests.HeartRate;
+
+/// <summary>Real recordings of the reference data, against their labels and the experts' verdicts.</summary>
+public class HeartReferenceTests
+{
+    [Theory]
+    [InlineData("mitdb/100", 99.95, 0.3)]
+    [InlineData("mitdb/108", 99.8, 1)]
+    [InlineData("mitdb/203", 99.2, 2.5)]
+    [InlineData("nstdb/119e00", 95, 4)]
+    public void Labelled_beats_are_found(string record, double leastF1, double mostError)
+    {
+        var run = HeartRun.Of(Signals($"{record}.hea"));
+        run.Truth = [.. WfdbAnnotations.ReadBeats(Repository.Data("heart", $"{record}.atr"), null).Beats.Select(beat => beat.Time)];
+        int hits = run.Truth.Count(time => run.Beats.Exists(found => Math.Abs(found - time) <= 0.15));
+        Assert.InRange(200.0 * hits / (run.Truth.Length + run.Beats.Count), leastF1, 100);
+        Assert.InRange(run.RateErrors().Average(), 0, mostError);
+    }
+
+    /// <summary>The challenge's definitions: 4 s without a beat, 5 beats under 40 a minute, 17 beats over 140.</summary>
+    [Theory]
+    [InlineData("a142s", true)]
+    [InlineData("a385l", true)]
+    [InlineData("a171l", false)]
+    [InlineData("a178s", false)]
+    [InlineData("b269l", true)]
+    [InlineData("b389l", false)]
+    [InlineData("b486s", false)]
+    [InlineData("t118s", true)]
+    [InlineData("t251l", true)]
+    public void Alarms_agree_with_the_experts(string record, bool verdict)
+    {
+        double[] beats = [.. HeartRun.Of(Signals($"cinc2015/{record}.hea")).Beats.Where(time => time is > 284 and < 300)];
+        IEnumerable<double> Rates(int count) => beats.Zip(beats.Skip(count - 1), (first, last) => 60 * (count - 1) / (last - first));
+        Assert.Equal(verdict, record[0] switch
+        {
+            'a' => beats.Append(300).Zip(beats.Prepend(284), (next, last) => next - last).Max() >= 4,
+            'b' => Rates(5).Min() < 40,
+            _ => Rates(17).Max() > 140,
+        });
+    }
+
+    private static (HeartChannel, double[])[] Signals(string name)
+    {
+        using var recording = HeartRecording.Open(Repository.Data("heart", name), null, new TableOptions());
+        var reader = recording.Waveforms!;
+        return [.. reader.Signals.Zip(reader.ReadAll(), (signal, samples) => (
+            new HeartChannel { Name = signal.Name, Kind = HeartChannelNames.KindOf(signal.Name)!.Value, SampleRate = signal.Rate, Unit = signal.Unit },
+            samples))];
+    }
+}
