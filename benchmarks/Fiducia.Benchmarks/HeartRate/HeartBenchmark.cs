@@ -6,7 +6,7 @@ namespace Fiducia.Benchmarks.HeartRate;
 
 internal sealed class HeartBenchmark : IBenchmark
 {
-    private const int Rate = 360, Seconds = 1800, Day = 24 * 3600;
+    private const int Rate = 360, Seconds = 1800, Day = 24 * 3600, Rounds = 21;
 
     public string Name => "heart";
 
@@ -26,11 +26,19 @@ internal sealed class HeartBenchmark : IBenchmark
             ("one noisy lead, beats and rate", () => Estimate([noisy], Seconds)),
             ("two leads and a pleth", () => Estimate([ecg, ecg, pleth], Seconds)),
         ];
-        double[] times = Timing.Compare(25, [.. cases.Select(each => each.Work)]);
+        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(cases, each => ProcessorSeconds(each.Work)))];
+        double[] times = [.. cases.Select((_, i) => Timing.Percentile(rounds.Select(round => round[i]), 50))];
         foreach (var ((name, _), time) in cases.Zip(times))
         {
             Console.WriteLine($"{name,-32} {Seconds / time,12:N0} s/s {time / times[0],8:F1} x baseline");
         }
+    }
+
+    private static double ProcessorSeconds(Action work)
+    {
+        var start = Environment.CpuUsage.TotalTime;
+        work();
+        return (Environment.CpuUsage.TotalTime - start).TotalSeconds;
     }
 
     private static (HeartChannel Channel, double[] Samples) Record(HeartSensor sensor)

@@ -81,9 +81,7 @@ public class FusionTests
     {
         HeartFault[] motion = [new(HeartFaultKind.Motion, 20, 40)];
         var run = Of(Sinus, Ecg with { Faults = motion }, Pleth with { Faults = motion });
-
-        // A known limit: now and then two motion waves in a row pass for pulses.
-        Assert.InRange(run.Rates[22..39].Count(sample => sample.Status == HeartRateStatus.Artefact), 16, 17);
+        run.HasStatus(HeartRateStatus.Artefact, 22, 38);
         run.FindsEveryBeat(from: 42);
     }
 

@@ -17,7 +17,7 @@ public class WfdbReferenceTests
     [InlineData("record-2b", "../mitdb/100", 1, new[] { 1 }, false)]
     [InlineData("record-2d", "310derive", 2, null, false)]
     [InlineData("record-2e", "311derive", 1, null, true)]
-    [InlineData("record-4a", "test01_00s_skew", 0, new[] { 0, 1, 3 }, false)]
+    [InlineData("record-4a", "test01_00s_skewframe", 0, null, false)]
     [InlineData("record-4c", "03700181", 1000, new[] { 0, 2 }, true)]
     [InlineData("record-multi-variable-d", "multi-segment/p000878/p000878-2137-10-26-16-57", 3550, new[] { 0, 1 }, false)]
     public void Samples_match(string expected, string record, int first, int[]? channels, bool physical)
@@ -61,7 +61,7 @@ public class WfdbReferenceTests
     {
         const string Symbols = " NLRaVFJASEj/Q~ | sT*D\"=pB^t+u?![]en@xf()r";
         using var stream = File.OpenRead(Data(file));
-        var actual = WfdbAnnotations.Read(stream, file).Where(each => each.Text?.StartsWith("## ", StringComparison.Ordinal) != true);
+        var actual = WfdbAnnotations.Read(stream, file).Where(each => each is not { Sample: 0, Code: WfdbAnnotation.Note });
         Assert.Equal(
             Rows(expected).Select(cells => string.Join(' ', cells[1..])),
             actual.Select(each => $"{each.Sample} {Symbols[each.Code]} {each.Subtype} {each.Channel} {each.Number} {each.Text}".Trim()));

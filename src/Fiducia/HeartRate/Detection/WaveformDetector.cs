@@ -1,3 +1,5 @@
+using Fiducia.Numerics;
+
 namespace Fiducia.HeartRate.Detection;
 
 /// <summary>A local maximum of a detector's feature signal.</summary>
@@ -152,17 +154,17 @@ internal abstract class WaveformDetector : BeatSource
     /// <summary>How far the main waves in a span are from repeating each other, as a share of a beat. Null if too few.</summary>
     protected double? Unlikeness(double from, double to, double beatHeight, int leastWaves)
     {
-        double sum = 0;
+        Span<double> mismatches = stackalloc double[Peaks.Count];
         int count = 0;
         foreach (var peak in Peaks)
         {
             if (peak.Time > from && peak.Time < to && peak.Height > 0.2 * beatHeight && peak.Height > 0.7 * TallestNear(peak.Time, 0.45))
             {
-                (sum, count) = (sum + (1 - LikenessOf(peak)) * Math.Max(1, peak.Height / beatHeight), count + 1);
+                mismatches[count++] = (1 - LikenessOf(peak)) * Math.Max(1, peak.Height / beatHeight);
             }
         }
 
-        return count < leastWaves ? null : sum / count;
+        return count < leastWaves ? null : Statistics.MedianInPlace(mismatches[..count]);
     }
 
     private void OnTick(double[] samples, Activity seen)

@@ -3,7 +3,7 @@ namespace Fiducia.HeartRate.Fusion;
 /// <summary>A possible beat, with the evidence of all channels together and, in a fusion, of each.</summary>
 internal readonly record struct Hypothesis(double Time, double Evidence, int TimedBy = 0, double[]? Support = null);
 
-/// <summary>An accepted beat, the probability that its interval is right, and that interval over the predicted one.</summary>
+/// <summary>An accepted beat, the probability that its interval is right, and that interval over the usual one.</summary>
 internal readonly record struct SelectedBeat(Hypothesis Beat, double Certainty, double Stretch)
 {
     /// <summary>The rhythm foretold this beat.</summary>
@@ -77,7 +77,7 @@ internal sealed class BeatSelector(Action<SelectedBeat> accept)
     private void Accept(Hypothesis beat, double probability)
     {
         double interval = beat.Time - lastBeat;
-        var selected = new SelectedBeat(beat, certainty * probability, interval / Rhythm.PredictedInterval);
+        var selected = new SelectedBeat(beat, certainty * probability, interval / Rhythm.UsualInterval);
         if (interval < LongestRhythmicInterval)
         {
             Rhythm.Add(interval);

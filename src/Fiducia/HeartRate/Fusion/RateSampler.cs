@@ -31,7 +31,7 @@ internal sealed class RateSampler(ChannelTrack[] tracks, HeartRateOptions option
         double[] support = new double[tracks.Length];
         for (int i = 0; i < support.Length; i++)
         {
-            support[i] = Math.Max(beat.Beat.Support![i], 0) + Math.Max(previous?.Beat.Support![i] ?? 0, 0);
+            support[i] = SupportFor(beat, i) + (previous is { } before ? SupportFor(before, i) : 0);
         }
 
         double total = support.Sum();
@@ -76,6 +76,14 @@ internal sealed class RateSampler(ChannelTrack[] tracks, HeartRateOptions option
 
         var (_, status, weights) = beats[1];
         return status == HeartRateStatus.Ok ? (status, 60 / (beats[1].Time - beats[0].Time), weights) : (status, null, null);
+    }
+
+    /// <summary>A known QRS shape shows through noise, but motion makes perfect pulses: these vouch only among good ones.</summary>
+    private double SupportFor(SelectedBeat beat, int channel)
+    {
+        bool vouches = tracks[channel].Channel is { Kind: HeartChannelKind.Ecg } or { SampleRate: null }
+            || tracks[channel].ConditionAt(beat.Time) is not { IsNoisy: true, Quality: < 0.25 };
+        return vouches ? Math.Max(beat.Beat.Support![channel], 0) : 0;
     }
 
     private HeartRateStatus Judge(SelectedBeat first, SelectedBeat second, double support)

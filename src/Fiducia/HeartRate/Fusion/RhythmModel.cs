@@ -1,3 +1,5 @@
+using Fiducia.Numerics;
+
 namespace Fiducia.HeartRate.Fusion;
 
 /// <summary>
@@ -28,6 +30,17 @@ internal sealed class RhythmModel
 
     /// <summary>Seconds.</summary>
     public double PredictedInterval => Math.Exp(filter.Value);
+
+    /// <summary>The median of the recent intervals, in seconds, which a few missed beats do not move.</summary>
+    public double UsualInterval
+    {
+        get
+        {
+            Span<double> logs = stackalloc double[(int)Math.Min(count, recent.Length)];
+            recent.AsSpan(0, logs.Length).CopyTo(logs);
+            return count == 0 ? PredictedInterval : Math.Exp(Statistics.MedianInPlace(logs));
+        }
+    }
 
     /// <summary>The probability density, per second, of an interval of this length.</summary>
     public double Density(double interval)
