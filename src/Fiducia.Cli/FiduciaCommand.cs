@@ -11,7 +11,8 @@ internal static class FiduciaCommand
 {
     public static Command Create()
     {
-        var root = new Command("fiducia", "Tells where a medical instrument is, and how sure that is. Research software, not a medical device.")
+        var root = new Command(
+            "fiducia", "Tells where a medical instrument is, and how sure that is. Research software, not a medical device.")
         {
             new HelpOption { Action = new HelpWithExamples() },
             new VersionOption(),

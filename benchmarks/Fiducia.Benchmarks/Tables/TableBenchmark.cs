@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using System.IO.Compression;
 using Fiducia.Catheters;
@@ -47,13 +48,39 @@ internal sealed class TableBenchmark : IBenchmark
         }
 
         double[] seconds = Timing.Compare(
-            7, Read, () => Array.ForEach([pathFor("z.csv.gz"), pathFor("m.csv.gz")], ReadPlainly), Write, () => WritePlainly(pathFor("plain.csv"), names, results));
+            rounds: 7,
+            Read,
+            () => Array.ForEach([pathFor("z.csv.gz"), pathFor("m.csv.gz")], ReadPlainly),
+            Write,
+            () => WritePlainly(pathFor("plain.csv"), names, results));
         long before = GC.GetAllocatedBytesForCurrentThread();
         Read();
         Write();
-        Console.WriteLine($"{results.Count * names.Length} rows; {(GC.GetAllocatedBytesForCurrentThread() - before) / 1e6:0.0} MB allocated in all");
+        double megabytes = (GC.GetAllocatedBytesForCurrentThread() - before) / 1e6;
+        Console.WriteLine($"{results.Count * names.Length} rows; {megabytes:0.0} MB allocated in all");
         Console.WriteLine($"read  {seconds[0]:0.000} s, plainly {seconds[1]:0.000} s: {seconds[1] / seconds[0]:0.0} times faster");
         Console.WriteLine($"write {seconds[2]:0.000} s, plainly {seconds[3]:0.000} s: {seconds[3] / seconds[2]:0.0} times faster");
+        Console.WriteLine($"reading and writing take {100 * ShareOfLocating(pathFor):0} % of locating the study");
+    }
+
+    private static double ShareOfLocating(Func<string, string> pathFor)
+    {
+        long start = Stopwatch.GetTimestamp();
+        double inFilter = 0;
+        using (var study = new StudyReader(pathFor(StudyWriter.StudyName)))
+        {
+            using var table = new EstimateWriter(pathFor("electrodes.csv"), study.Setup);
+            var locator = new FusionLocator(new CatheterLocator(study.Setup));
+            while (study.Read())
+            {
+                long before = Stopwatch.GetTimestamp();
+                ReadOnlySpan<ElectrodeEstimate> estimates = study.Feed(locator);
+                inFilter += Timing.SecondsSince(before);
+                table.Write(study.Time, estimates);
+            }
+        }
+
+        return 1 - inFilter / Timing.SecondsSince(start);
     }
 
     /// <summary>Writes the study, and returns results like a locator's: the truth, with a covariance of the usual size.</summary>
@@ -64,7 +91,8 @@ internal sealed class TableBenchmark : IBenchmark
         foreach (PhantomSample sample in new CatheterPhantom(options).Samples())
         {
             study.WriteSample(sample.Time, sample.Ohms);
-            sample.Readings.ToList().ForEach(reading => study.WriteReading(reading.Time, reading.Sensor, reading.SensorToGenerator));
+            sample.Readings.ToList()
+                .ForEach(reading => study.WriteReading(reading.Time, reading.Sensor, reading.SensorToGenerator));
             results.Add((sample.Time, [.. sample.Truth.OfType<Vec3>().Select(p =>
                 new ElectrodeEstimate(ElectrodeStatus.Ok, p, 0.03 * Mat3.Identity + 1e-4 * Mat3.Outer(p, p)))]));
         }

@@ -9,7 +9,8 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
 {
     public int Run(Action<Job> work)
     {
-        Member[] all = [.. inputs.Zip(CohortInputs.FolderNames(inputs), (input, name) => new Member(input, name, Path.Combine(folder, name), Request(input)))];
+        Member[] all = [.. inputs.Zip(CohortInputs.FolderNames(inputs),
+            (input, name) => new Member(input, name, Path.Combine(folder, name), Request(input)))];
         (int shard, int shards) = parsed.GetValue(options.Shard) ?? (1, 1);
         Member[] mine = [.. all.Where((_, index) => index % shards == shard - 1)];
         Member[] due = [.. mine.Where(member => parsed.GetValue(options.Redo) || member.Receipt is not { Error: null })];
@@ -24,7 +25,8 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
             CancellationToken = terminal.Cancellation,
         };
         string label = $"Running {due.Length} inputs";
-        Parallel.ForEach(Partitioner.Create(Enumerable.Range(0, due.Length), EnumerablePartitionerOptions.NoBuffering), parallel, index =>
+        var oneAtATime = Partitioner.Create(Enumerable.Range(0, due.Length), EnumerablePartitionerOptions.NoBuffering);
+        Parallel.ForEach(oneAtATime, parallel, index =>
         {
             void Show(double share)
             {
@@ -40,7 +42,8 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
         });
 
         CohortTable.Write(folder, all);
-        terminal.Say($"{due.Length - failed} done, {mine.Length - due.Length} already done, {failed} failed. See {Path.Combine(folder, CohortTable.Name)}");
+        terminal.Say($"{due.Length - failed} done, {mine.Length - due.Length} already done, {failed} failed. "
+            + $"See {Path.Combine(folder, CohortTable.Name)}");
         return failed == 0 ? ExitCode.Done : ExitCode.NoResult;
     }
 
@@ -74,7 +77,8 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
             .Where(result => !result.Implicit && result.Option.Name != "--output" && !options.All.Contains(result.Option))
             .Select(result => string.Join(' ', [result.Option.Name, .. result.Tokens.Select(token => token.Value)]))
             .Order(StringComparer.Ordinal);
-        return string.Join(' ', [ReportPage.ProgramVersion, parsed.CommandResult.Command.FullName(), Path.GetFullPath(input), .. given]);
+        return string.Join(
+            ' ', [ReportPage.ProgramVersion, parsed.CommandResult.Command.FullName(), Path.GetFullPath(input), .. given]);
     }
 
     internal sealed record Member(string Input, string Name, string Folder, string Request)

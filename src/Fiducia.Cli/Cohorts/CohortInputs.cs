@@ -9,9 +9,11 @@ internal static class CohortInputs
     /// <summary>The parts of each path that tell it from the others: a/study.json and b/study.json give a and b.</summary>
     public static string[] FolderNames(string[] paths)
     {
-        string[][] parts = [.. paths.Select(path => Path.GetFullPath(path).Split(['/', '\\', ':'], StringSplitOptions.RemoveEmptyEntries))];
+        string[][] parts =
+            [.. paths.Select(path => Path.GetFullPath(path).Split(['/', '\\', ':'], StringSplitOptions.RemoveEmptyEntries))];
         int shortest = parts.Min(path => path.Length);
-        int shared = Enumerable.Range(0, Math.Max(0, shortest - 1)).TakeWhile(i => parts.All(path => path[i] == parts[0][i])).Count();
+        int shared =
+            Enumerable.Range(0, Math.Max(0, shortest - 1)).TakeWhile(i => parts.All(path => path[i] == parts[0][i])).Count();
         bool sameName = parts.All(path => path.Length > shared + 1 && path[^1] == parts[0][^1]);
         string[] names = [.. parts.Select(path => string.Join('_', path[shared..(sameName ? ^1 : ^0)]))];
         string[] stems = sameName ? names : Array.ConvertAll(names, WithoutExtension);
@@ -41,7 +43,8 @@ internal static class CohortInputs
 
         return Matches(Path.GetDirectoryName(pattern) ?? "")
             .Where(folder => folder == "" || Directory.Exists(folder))
-            .SelectMany(folder => Directory.EnumerateFileSystemEntries(folder == "" ? "." : folder, Path.GetFileName(pattern), new EnumerationOptions())
+            .SelectMany(folder => Directory.EnumerateFileSystemEntries(folder == "" ? "." : folder, Path.GetFileName(pattern),
+                new EnumerationOptions())
                 .Select(entry => Path.Combine(folder, Path.GetFileName(entry))));
     }
 

@@ -6,7 +6,8 @@ namespace Fiducia.Cli;
 internal sealed class CohortOptions
 {
     public Option<(int Number, int Count)?> Shard { get; } = CommandOptions.Parsed<(int, int)?>(
-        "--shard", "Of a cohort, runs only part K of N, counting from 1. The parts together equal one run.", "K/N", text => ParseShard(text));
+        "--shard", "Of a cohort, runs only part K of N, counting from 1. The parts together equal one run.", "K/N",
+        text => ParseShard(text));
 
     public Option<int?> Jobs { get; } =
         CommandOptions.OptionalInteger("--jobs", "How many of a cohort's inputs run at once. [default: one a core]", 1, 4096);

@@ -48,7 +48,9 @@ internal static class CohortTable
 
     private static OrderedDictionary<string, string> Row(Cohort.Member member, Receipt? receipt)
     {
-        SummaryFile? summary = receipt is { Error: null } ? JsonFile.Read<SummaryFile>(Path.Combine(member.Folder, OutputFolder.SummaryName)) : null;
+        SummaryFile? summary = receipt is { Error: null }
+            ? JsonFile.Read<SummaryFile>(Path.Combine(member.Folder, OutputFolder.SummaryName))
+            : null;
         string[] first = [member.Input, member.Name, Outcome(receipt), receipt?.Error ?? string.Join(' ', summary?.Warnings ?? [])];
         var row = new OrderedDictionary<string, string>(FirstColumns.Zip(first, KeyValuePair.Create));
         foreach ((string key, JsonElement value) in summary?.Figures?.Where(figure => figure.Key != "version") ?? [])

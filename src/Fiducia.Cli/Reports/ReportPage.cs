@@ -41,7 +41,8 @@ internal sealed class ReportPage(string title)
     public static string PlotlyScript()
     {
         var plotly = Assembly.Load("Plotly.NET");
-        return Resource(plotly.GetManifestResourceNames().Single(name => name.EndsWith(".min.js", StringComparison.Ordinal)), plotly);
+        return Resource(
+            plotly.GetManifestResourceNames().Single(name => name.EndsWith(".min.js", StringComparison.Ordinal)), plotly);
     }
 
     /// <summary>A .js, .css or .html file of this project, by its file name.</summary>
@@ -55,7 +56,8 @@ internal sealed class ReportPage(string title)
     /// <summary>A headline figure at the top of the page: ("RMS error", "0.31 mm", "against the simulated truth").</summary>
     public ReportPage Figure(string label, string value, string? note = null)
     {
-        figures.Append("<div class=figure>").Append(Element("span", label)).Append(Element("strong", value)).Append(Element("small", note)).Append("</div>");
+        figures.Append("<div class=figure>").Append(Element("span", label)).Append(Element("strong", value))
+            .Append(Element("small", note)).Append("</div>");
         return this;
     }
 
@@ -68,17 +70,21 @@ internal sealed class ReportPage(string title)
     {
         List<string[]> shown = [.. rows.Take(MaxTableRows + 1).Select(row => Array.ConvertAll(row, CellText))];
         string head = string.Concat(columns.Select((name, i) => Element("th", name, Alignment(shown, i))));
-        string[] alignments = [.. Enumerable.Range(0, shown.Select(row => row.Length).DefaultIfEmpty().Max()).Select(i => Alignment(shown, i))];
-        var lines = shown.Take(MaxTableRows).Select(row => $"<tr>{string.Concat(row.Select((cell, i) => Element("td", cell, alignments[i])))}</tr>\n");
+        string[] alignments =
+            [.. Enumerable.Range(0, shown.Select(row => row.Length).DefaultIfEmpty().Max()).Select(i => Alignment(shown, i))];
+        var lines = shown.Take(MaxTableRows)
+            .Select(row => $"<tr>{string.Concat(row.Select((cell, i) => Element("td", cell, alignments[i])))}</tr>\n");
         string? note = shown.Count > MaxTableRows ? $"Only the first {MaxTableRows} rows are shown." : null;
-        return Card(title, $"<div class=scroll><table><thead><tr>{head}</tr></thead><tbody>{string.Concat(lines)}</tbody></table></div>", note, half: false);
+        string table = $"<table><thead><tr>{head}</tr></thead><tbody>{string.Concat(lines)}</tbody></table>";
+        return Card(title, $"<div class=scroll>{table}</div>", note, half: false);
     }
 
     /// <summary>
     /// A Plotly chart, 2-D or 3-D, from objects shaped as plotly.js documents them. A line end in a label breaks the line.
     /// Only <c>hovertemplate</c> and <c>texttemplate</c> are markup: keep users' text out of them.
     /// </summary>
-    public ReportPage Chart(string title, IEnumerable<object> traces, object? layout = null, string? note = null, bool half = false) =>
+    public ReportPage Chart(
+        string title, IEnumerable<object> traces, object? layout = null, string? note = null, bool half = false) =>
         Custom(title, null, "chart", new { traces, layout }, note, half);
 
     /// <summary>A card that an embedded script fills: NAME.js calls <c>fiducia.view("NAME", (element, data) => ...)</c>.</summary>
@@ -102,7 +108,8 @@ internal sealed class ReportPage(string title)
         page.Write($"</main><footer>Fiducia {ProgramVersion}. Research software, not a medical device.</footer>\n");
         if (scripts.Count > 0)
         {
-            string[] sources = [PlotlyScript(), .. scripts.Distinct().Select(name => Resource(name)), $"fiducia.start({JsonSerializer.Serialize(Palette)});"];
+            string[] sources = [PlotlyScript(), .. scripts.Distinct().Select(name => Resource(name)),
+                $"fiducia.start({JsonSerializer.Serialize(Palette)});"];
             Array.ForEach(sources, source => page.Write($"<script>{source}</script>\n"));
         }
 
@@ -113,11 +120,15 @@ internal sealed class ReportPage(string title)
         text is null ? "" : $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>";
 
     private static string Alignment(List<string[]> rows, int column) =>
-        rows.All(row => row.ElementAtOrDefault(column) is null or "" or [>= '0' and <= '9' or '-' or '+', ..]) ? " class=number" : "";
+        rows.All(row => row.ElementAtOrDefault(column) is null or "" or [>= '0' and <= '9' or '-' or '+', ..])
+            ? " class=number"
+            : "";
 
     private static string CellText(object? cell) => cell switch
     {
-        double number => double.IsFinite(number) ? number.ToString(Math.Abs(number) < 1000 ? "G4" : "0.#", CultureInfo.InvariantCulture) : "",
+        double number => double.IsFinite(number)
+            ? number.ToString(Math.Abs(number) < 1000 ? "G4" : "0.#", CultureInfo.InvariantCulture)
+            : "",
         Enum word => JsonFile.ToNode(word)!.ToString(),
         _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
     };
@@ -142,6 +153,8 @@ internal sealed class ReportPage(string title)
     private sealed class ShortNumberConverter : UnknownAsNullConverter
     {
         protected override double Round(double value) =>
-            NumberText.DecimalsFor(value, 6) is <= NumberText.ExactDigits and var decimals ? Math.Round(value, Math.Max(3, decimals)) : value;
+            NumberText.DecimalsFor(value, 6) is <= NumberText.ExactDigits and var decimals
+                ? Math.Round(value, Math.Max(3, decimals))
+                : value;
     }
 }

@@ -8,7 +8,8 @@ namespace Fiducia.Cli;
 internal static class Analysis
 {
     /// <summary>A command that analyses one input, or a cohort of many. The work may run on several threads at once.</summary>
-    public static Command Create(string name, string description, (string Name, string Description) input, IEnumerable<Option> options, Action<Job> work)
+    public static Command Create(
+        string name, string description, (string Name, string Description) input, IEnumerable<Option> options, Action<Job> work)
     {
         var inputs = new Argument<string[]>(input.Name)
         {
@@ -37,12 +38,18 @@ internal static class Analysis
         return command.OnRun((parsed, terminal) => RunOne(new Job(parsed, terminal, "", folder(parsed)), work));
     }
 
-    private static (Command Command, Func<ParseResult, string> Folder) WithOutput(string name, string description, IEnumerable<Option> options)
+    private static (Command Command, Func<ParseResult, string> Folder) WithOutput(
+        string name, string description, IEnumerable<Option> options)
     {
-        var output = new Option<string?>("--output", "-o") { Description = "The folder for the results. [default: out/ and the command's name]", HelpName = "DIR" };
+        var output = new Option<string?>("--output", "-o")
+        {
+            Description = "The folder for the results. [default: out/ and the command's name]",
+            HelpName = "DIR",
+        };
         var command = new Command(name, description) { output };
         options.Append(CommandOptions.Flag(Job.NoReportName, "Skips report.html.")).ToList().ForEach(command.Add);
-        return (command, parsed => parsed.GetValue(output) ?? Path.Combine("out", string.Join('-', command.FullName().Split(' ').Skip(1))));
+        return (command,
+            parsed => parsed.GetValue(output) ?? Path.Combine("out", string.Join('-', command.FullName().Split(' ').Skip(1))));
     }
 
     private static int RunOne(Job job, Action<Job> work)
@@ -59,7 +66,8 @@ internal static class Analysis
     {
         if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-') && !Path.Exists(token.Value)) is { Value: var word })
         {
-            result.AddError($"{Spelling.Quote(word)} is not an option.{Spelling.Suggest(word, command.Options.Select(option => option.Name))}");
+            result.AddError(
+                $"{Spelling.Quote(word)} is not an option.{Spelling.Suggest(word, command.Options.Select(option => option.Name))}");
         }
     }
 }

@@ -6,17 +6,22 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Cli;
 
-/// <summary>Options that parse strictly and alike in every culture. An option belongs to one run: never keep one in a static.</summary>
+/// <summary>
+/// Options that parse strictly and alike in every culture. An option belongs to one run: never keep one in a static.
+/// </summary>
 internal static class CommandOptions
 {
     public const string ColumnsName = "--columns";
 
-    public static Option<bool> Flag(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Flag(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 
-    public static Option<double> Number(string name, string description, double fallback, double min = double.MinValue, double max = double.MaxValue) =>
+    public static Option<double> Number(
+        string name, string description, double fallback, double min = double.MinValue, double max = double.MaxValue) =>
         Parsed(name, description, "NUMBER", text => ParseNumber(text, min, max)).WithDefault(fallback);
 
-    public static Option<double?> OptionalNumber(string name, string description, double min = double.MinValue, double max = double.MaxValue) =>
+    public static Option<double?> OptionalNumber(
+        string name, string description, double min = double.MinValue, double max = double.MaxValue) =>
         Parsed<double?>(name, description, "NUMBER", text => ParseNumber(text, min, max));
 
     public static Option<int> Integer(string name, string description, int fallback, int min = 0, int max = int.MaxValue) =>
@@ -39,11 +44,13 @@ internal static class CommandOptions
     public static Option<T?> OptionalChoice<T>(string name, string description)
         where T : struct, Enum => Parsed<T?>(name, description, Choices<T>(), text => ParseChoice<T>(text));
 
-    public static Option<string?> File(string name, string description) => new(name) { Description = description, HelpName = "FILE" };
+    public static Option<string?> File(string name, string description) =>
+        new(name) { Description = description, HelpName = "FILE" };
 
     /// <summary>Once a command has this option, <see cref="Job.TableOptions"/> carries its value.</summary>
     public static Option<ColumnMap?> Columns(string name = ColumnsName) => Parsed<ColumnMap?>(
-        name, "Maps foreign columns to ours, by name or number and with an optional factor: x_mm=Tx,y_mm=4,z_mm=z_m*1000.", "MAP", ColumnMap.Parse);
+        name, "Maps foreign columns to ours, by name or number and with an optional factor: x_mm=Tx,y_mm=4,z_mm=z_m*1000.",
+        "MAP", ColumnMap.Parse);
 
     /// <summary>An option with a parser of its own, whose <see cref="FiduciaException"/> becomes a usage error.</summary>
     public static Option<T> Parsed<T>(string name, string description, string valueName, Func<string, T> parse) => new(name)
@@ -66,21 +73,27 @@ internal static class CommandOptions
     {
         if (!NumberText.TryParse(text.Trim(), out double value))
         {
-            throw new FiduciaException($"{Spelling.Quote(text)} is not a number. Write it with a decimal point and no unit, as 1.5.");
+            throw new FiduciaException(
+                $"{Spelling.Quote(text)} is not a number. Write it with a decimal point and no unit, as 1.5.");
         }
 
         return value >= min && value <= max ? value : throw new FiduciaException(
-            max is double.MaxValue or int.MaxValue && value < min ? $"{text} must be at least {min}." : $"{text} must be from {min} to {max}.");
+            max is double.MaxValue or int.MaxValue && value < min
+                ? $"{text} must be at least {min}."
+                : $"{text} must be from {min} to {max}.");
     }
 
-    public static int ParseInteger(string text, int min, int max) => ParseNumber(text, min, max) is var value && double.IsInteger(value)
-        ? (int)value
-        : throw new FiduciaException($"{text} must be a whole number.");
+    public static int ParseInteger(string text, int min, int max) =>
+        ParseNumber(text, min, max) is var value && double.IsInteger(value)
+            ? (int)value
+            : throw new FiduciaException($"{text} must be a whole number.");
 
     public static T ParseChoice<T>(string text)
-        where T : struct, Enum => Array.FindAll(Enum.GetValues<T>(), value => Spelling.Key(Spelling.Of(value)) == Spelling.Key(text)) is [var found, ..]
-            ? found
-            : throw new FiduciaException($"{Spelling.Quote(text)} is not one of {Spelling.List(Enum.GetValues<T>().Select(Spelling.Of))}.");
+        where T : struct, Enum =>
+            Array.FindAll(Enum.GetValues<T>(), value => Spelling.Key(Spelling.Of(value)) == Spelling.Key(text)) is [var found, ..]
+                ? found
+                : throw new FiduciaException(
+                    $"{Spelling.Quote(text)} is not one of {Spelling.List(Enum.GetValues<T>().Select(Spelling.Of))}.");
 
     private static string Choices<T>()
         where T : struct, Enum => string.Join('|', Enum.GetValues<T>().Select(Spelling.Of));

@@ -121,21 +121,25 @@ internal sealed class Job : IDisposable
             Report.Write(Output.PathFor(OutputFolder.ReportName), warnings);
         }
 
-        Summarize(new SummaryFile { Command = parsed.CommandResult.Command.FullName(), Input = Input == "" ? null : Input, Warnings = warnings });
+        string command = parsed.CommandResult.Command.FullName();
+        Summarize(new SummaryFile { Command = command, Input = Input == "" ? null : Input, Warnings = warnings });
         Output.Json(OutputFolder.SummaryName, summary);
         Cancellation.ThrowIfCancellationRequested();
         Output.Commit();
         if (CohortProgress is null)
         {
             lines.ForEach(terminal.Say);
-            terminal.Say(reported ? $"Results are in {Output.Folder}; open {Path.Combine(Output.Folder, OutputFolder.ReportName)}" : $"Results are in {Output.Folder}");
+            string open = reported ? $"; open {Path.Combine(Output.Folder, OutputFolder.ReportName)}" : "";
+            terminal.Say($"Results are in {Output.Folder}{open}");
         }
     }
 
     public void Dispose() => Output.Dispose();
 
     private T? Named<T>(string name) =>
-        parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == name) is Option<T> found ? Get(found) : default;
+        parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == name) is Option<T> found
+            ? Get(found)
+            : default;
 
     private sealed class Stage(Job job, string label) : IProgress<double>
     {

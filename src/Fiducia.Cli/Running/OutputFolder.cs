@@ -13,7 +13,8 @@ internal sealed class OutputFolder : IDisposable
 
     private static readonly ConcurrentDictionary<OutputFolder, bool> Open = [];
 
-    private readonly ConcurrentDictionary<string, bool> inputs = new(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+    private readonly ConcurrentDictionary<string, bool> inputs =
+        new(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
     private readonly Lock moving = new();
     private readonly string staging;
     private readonly bool existed;

@@ -3,7 +3,9 @@ using System.Diagnostics;
 
 namespace Fiducia.Cli;
 
-/// <summary>The user's side of one run: results on stdout; progress, warnings and errors on stderr; Ctrl-C. Safe across threads.</summary>
+/// <summary>
+/// The user's side of one run: results on stdout; progress, warnings and errors on stderr; Ctrl-C. Safe across threads.
+/// </summary>
 internal sealed class Terminal : InvocationConfiguration
 {
     private const int BarWidth = 24;

@@ -18,7 +18,8 @@ internal sealed class JsonCheck(string file)
             Expect(version >= 1 && double.IsInteger(version), member.Value, "version", "a whole number from 1, with no quotes");
             if (version > kind.Version)
             {
-                throw Error("", $"it has version {member.Value}, but this Fiducia reads {kind.Name} files up to version {kind.Version}. Update Fiducia.");
+                throw Error("", $"it has version {member.Value}, "
+                    + $"but this Fiducia reads {kind.Name} files up to version {kind.Version}. Update Fiducia.");
             }
         }
 
@@ -74,7 +75,8 @@ internal sealed class JsonCheck(string file)
     private void CheckObject(JsonElement value, JsonTypeInfo info, string path)
     {
         List<JsonProperty> members = Members(value, path, StringComparer.OrdinalIgnoreCase);
-        List<JsonPropertyInfo> known = [.. info.Properties.Where(property => !property.IsExtensionData && property.Get is not null)];
+        List<JsonPropertyInfo> known =
+            [.. info.Properties.Where(property => !property.IsExtensionData && property.Get is not null)];
         bool open = info.PolymorphismOptions is not null || info.Properties.Any(property => property.IsExtensionData);
         foreach (JsonProperty member in members)
         {
@@ -107,7 +109,8 @@ internal sealed class JsonCheck(string file)
         }
         else if (type == typeof(double) || type == typeof(float))
         {
-            Expect(number && double.IsFinite(value.GetDouble()), value, path, "a finite number, with a decimal point and no quotes");
+            Expect(
+                number && double.IsFinite(value.GetDouble()), value, path, "a finite number, with a decimal point and no quotes");
         }
         else if (type == typeof(int))
         {
@@ -116,7 +119,8 @@ internal sealed class JsonCheck(string file)
         else
         {
             Expect(type != typeof(string) || text, value, path, "text in quotes");
-            Expect(type != typeof(bool) || value.ValueKind is JsonValueKind.True or JsonValueKind.False, value, path, "true or false");
+            Expect(
+                type != typeof(bool) || value.ValueKind is JsonValueKind.True or JsonValueKind.False, value, path, "true or false");
         }
     }
 
@@ -125,7 +129,9 @@ internal sealed class JsonCheck(string file)
         Expect(value.ValueKind == JsonValueKind.Object, value, path, "keys and values in { }");
         var seen = new HashSet<string>(comparer);
         return [.. value.EnumerateObject().Select(member =>
-            seen.Add(member.Name) ? member : throw Error(path, $"the key {Spelling.Quote(member.Name)} is given twice. Keep one."))];
+            seen.Add(member.Name)
+                ? member
+                : throw Error(path, $"the key {Spelling.Quote(member.Name)} is given twice. Keep one."))];
     }
 
     private FiduciaException UnknownKey(string key, string[] known, string path)
@@ -133,7 +139,8 @@ internal sealed class JsonCheck(string file)
         string? otherUnit = known.FirstOrDefault(name => Units.Factor(key, name) is not (null or 1));
         string? nearest = Spelling.Nearest(key, known)
             ?? known.FirstOrDefault(name => Units.Split(name).Stem == Units.Split(key).Stem);
-        return Error(path, otherUnit is not null ? $"{Spelling.Quote(key)} has the wrong unit. Convert the value and call it '{otherUnit}'."
+        return Error(path, otherUnit is not null
+            ? $"{Spelling.Quote(key)} has the wrong unit. Convert the value and call it '{otherUnit}'."
             : nearest is not null ? $"the key {Spelling.Quote(key)} is unknown. Did you mean '{nearest}'?"
             : $"the key {Spelling.Quote(key)} is unknown. The keys here are {Spelling.List(known)}.");
     }
@@ -146,5 +153,6 @@ internal sealed class JsonCheck(string file)
         }
     }
 
-    private FiduciaException Error(string path, string message) => new(path == "" ? $"{file}: {message}" : $"{file}, at {path}: {message}");
+    private FiduciaException Error(string path, string message) =>
+        new(path == "" ? $"{file}: {message}" : $"{file}, at {path}: {message}");
 }

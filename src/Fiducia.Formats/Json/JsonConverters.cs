@@ -46,7 +46,9 @@ internal sealed class Vec3Converter : ShapedConverter<Vec3, double[]>
     public override int? Count => 3;
 
     protected override Vec3 FromShape(double[] shape) =>
-        shape.Length == Count ? Vec3.From(shape) : throw new JsonException($"expected three numbers [x, y, z], but found {shape.Length}.");
+        shape.Length == Count
+            ? Vec3.From(shape)
+            : throw new JsonException($"expected three numbers [x, y, z], but found {shape.Length}.");
 
     protected override double[] ToShape(Vec3 value) => value.ToArray();
 }
@@ -91,7 +93,8 @@ internal sealed class PoseConverter : ShapedConverter<Pose, PoseConverter.Entry>
 /// <summary>Takes 5.0 for 5, as JSON Schema does and as numerical programs write it.</summary>
 internal sealed class WholeNumberConverter : JsonConverter<int>
 {
-    public override int Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => (int)reader.GetDouble();
+    public override int Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        (int)reader.GetDouble();
 
     public override void Write(Utf8JsonWriter writer, int value, JsonSerializerOptions options) => writer.WriteNumberValue(value);
 }

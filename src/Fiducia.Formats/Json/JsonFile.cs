@@ -9,7 +9,9 @@ using Fiducia.Formats.Text;
 
 namespace Fiducia.Formats.Json;
 
-/// <summary>Reads and writes our JSON files. Reading forgives encodings, letter case, comments and trailing commas, and no more.</summary>
+/// <summary>
+/// Reads and writes our JSON files. Reading forgives encodings, letter case, comments and trailing commas, and no more.
+/// </summary>
 internal static class JsonFile
 {
     public const int MaxDepth = 32;
@@ -42,7 +44,8 @@ internal static class JsonFile
     public static T Read<T>(Stream stream, string name)
     {
         using JsonDocument document = Parse(stream, name);
-        var kind = typeof(T).GetCustomAttribute<JsonFileAttribute>() ?? throw new InvalidOperationException($"{typeof(T)} needs [JsonFile].");
+        var kind = typeof(T).GetCustomAttribute<JsonFileAttribute>()
+            ?? throw new InvalidOperationException($"{typeof(T)} needs [JsonFile].");
         try
         {
             new JsonCheck(name).CheckFile(document.RootElement, typeof(T), kind);
@@ -58,7 +61,12 @@ internal static class JsonFile
     public static JsonDocument Parse(Stream stream, string name)
     {
         string text = TextFile.ReadAllText(stream, name).Trim('\uFEFF', '\u001A');
-        var lenient = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MaxDepth };
+        var lenient = new JsonDocumentOptions
+        {
+            AllowTrailingCommas = true,
+            CommentHandling = JsonCommentHandling.Skip,
+            MaxDepth = MaxDepth,
+        };
         try
         {
             var document = JsonDocument.Parse(text, lenient);
@@ -69,7 +77,8 @@ internal static class JsonFile
         {
             throw new FiduciaException(string.IsNullOrWhiteSpace(text)
                 ? $"{name} is empty."
-                : $"{name}, line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON. {Diagnose(text, error)}", error);
+                : $"{name}, line {error.LineNumber + 1}, "
+                    + $"column {error.BytePositionInLine + 1}: not valid JSON. {Diagnose(text, error)}", error);
         }
         catch (InvalidOperationException error)
         {
@@ -111,7 +120,8 @@ internal static class JsonFile
             return text.Append(node?.ToJsonString(Options) ?? "null");
         }
 
-        bool oneLine = IsFlat(node) || node is JsonObject { Count: <= 4, Parent: not null } && members.All(member => IsFlat(member.Value));
+        bool oneLine =
+            IsFlat(node) || node is JsonObject { Count: <= 4, Parent: not null } && members.All(member => IsFlat(member.Value));
         text.Append(node is JsonObject ? '{' : '[');
         foreach ((int index, (string key, JsonNode? value)) in members.Index())
         {
@@ -122,7 +132,8 @@ internal static class JsonFile
         return text.Append(oneLine ? "" : newLine).Append(node is JsonObject ? '}' : ']');
     }
 
-    private static bool IsFlat(JsonNode? node) => node is null or JsonValue || node is JsonArray items && items.All(item => item is null or JsonValue);
+    private static bool IsFlat(JsonNode? node) =>
+        node is null or JsonValue || node is JsonArray items && items.All(item => item is null or JsonValue);
 
     /// <summary>A lone surrogate parses, and then throws when it is read: this meets that error in one place.</summary>
     private static void RequireWholeCharacters(JsonElement element)
@@ -152,10 +163,12 @@ internal static class JsonFile
 
     private static string Diagnose(string text, JsonException error) =>
         text.TrimStart() is not ['{' or '[' or '/', ..] ? "A JSON file starts with {. Is it the right file?"
-        : text.Count(c => c is '{' or '[') > text.Count(c => c is '}' or ']') ? "A bracket is never closed: the file may be cut short."
+        : text.Count(c => c is '{' or '[') > text.Count(c => c is '}' or ']')
+            ? "A bracket is never closed: the file may be cut short."
         : text.AsSpan().ContainsAny('“', '”') ? "Use straight quotation marks, not curly ones."
         : error.Message.Contains("escap", StringComparison.Ordinal) ? "Write paths with / or \\\\, and keep each text on one line."
         : WithoutPosition(error);
 
-    private static string WithoutPosition(JsonException error) => error.Message.Split([" Path: ", " LineNumber: "], StringSplitOptions.None)[0];
+    private static string WithoutPosition(JsonException error) =>
+        error.Message.Split([" Path: ", " LineNumber: "], StringSplitOptions.None)[0];
 }

@@ -1,6 +1,8 @@
 namespace Fiducia.Formats.Json;
 
-/// <summary>Marks the type of a whole JSON file, whose schema is schemas/NAME.schema.json. The type has no version property.</summary>
+/// <summary>
+/// Marks the type of a whole JSON file, whose schema is schemas/NAME.schema.json. The type has no version property.
+/// </summary>
 [AttributeUsage(AttributeTargets.Class)]
 internal sealed class JsonFileAttribute(string name) : Attribute
 {

@@ -9,7 +9,11 @@ namespace Fiducia.Formats.Json;
 /// <summary>Derives each file's published JSON Schema from its type, so that the two cannot differ.</summary>
 internal static class JsonSchemas
 {
-    private static readonly JsonSchemaExporterOptions Exporting = new() { TreatNullObliviousAsNonNullable = true, TransformSchemaNode = Complete };
+    private static readonly JsonSchemaExporterOptions Exporting = new()
+    {
+        TreatNullObliviousAsNonNullable = true,
+        TransformSchemaNode = Complete,
+    };
 
     public static string For(Type fileType)
     {

@@ -51,11 +51,12 @@ internal sealed class ImpedanceReader
         Ohms.AsSpan().Fill(double.NaN);
         stamps.AsSpan().Fill(double.NaN);
         int rows = 0;
-        for (; row is var (at, electrode) && (at == Time || at - start <= scan && double.IsNaN(stamps[electrode])); row = NextRow(), rows++)
+        while (row is var (at, electrode) && (at == Time || at - start <= scan && double.IsNaN(stamps[electrode])))
         {
             if (stamps[electrode] == at)
             {
-                throw table.Error($"{Spelling.Quote(electrodes.Names[electrode])} has the time {at} twice. Remove the repeat, or save the times with more decimals.");
+                throw table.Error($"{Spelling.Quote(electrodes.Names[electrode])} has the time {at} twice. Remove the repeat, "
+                    + "or save the times with more decimals.");
             }
 
             Time = stamps[electrode] = at;
@@ -64,6 +65,9 @@ internal sealed class ImpedanceReader
                 double ohms = Ohms[electrode * drives.Length + d] = table.NumberOrNaN(drives[d]);
                 driveSeen[d] |= !double.IsNaN(ohms);
             }
+
+            rows++;
+            row = NextRow();
         }
 
         scan = rows > 1 && Time == start ? 0 : scan;

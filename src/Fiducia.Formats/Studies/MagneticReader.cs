@@ -37,7 +37,8 @@ internal sealed class MagneticReader
         sensors = new NameIndex(table, StudyColumns.Sensor, [.. reference, .. setup.Sensors.Select(sensor => sensor.Name)], warn);
         position = table.RequireAll(ColumnNames.Position);
         bool needsRoll = reference.Length > 0 || setup.Sensors.Any(sensor => sensor.DegreesOfFreedom == 6);
-        orientation = table.FindAll(ColumnNames.Quaternion) ?? (needsRoll ? null : table.FindAll(ColumnNames.Axis)) ?? table.RequireAll(ColumnNames.Quaternion);
+        orientation = table.FindAll(ColumnNames.Quaternion) ?? (needsRoll ? null : table.FindAll(ColumnNames.Axis))
+            ?? table.RequireAll(ColumnNames.Quaternion);
         lastTimes = [.. sensors.Names.Select(_ => double.NegativeInfinity)];
     }
 
@@ -62,7 +63,8 @@ internal sealed class MagneticReader
         if (at <= lastTimes[sensor] || at < latest - MostDisorder)
         {
             throw table.Error(time, at == lastTimes[sensor]
-                ? $"{Spelling.Quote(sensors.Names[sensor])} has the time {at} twice. Remove the repeat, or save the times with more decimals."
+                ? $"{Spelling.Quote(sensors.Names[sensor])} has the time {at} twice. Remove the repeat, "
+                    + "or save the times with more decimals."
                 : $"the time goes back from {latest} to {at}. Sort the rows by time.");
         }
 
@@ -74,7 +76,8 @@ internal sealed class MagneticReader
     {
         bool quaternion = orientation.Length == 4;
         double w = quaternion ? table.NumberOrNaN(orientation[0]) : 0;
-        var v = new Vec3(table.NumberOrNaN(orientation[^3]), table.NumberOrNaN(orientation[^2]), table.NumberOrNaN(orientation[^1]));
+        var v =
+            new Vec3(table.NumberOrNaN(orientation[^3]), table.NumberOrNaN(orientation[^2]), table.NumberOrNaN(orientation[^1]));
         double length = Math.Sqrt(w * w + v.LengthSquared);
         if (table.VectorOrNull(position) is not { X: > LostMarker } place || !(length > 0))
         {
@@ -84,7 +87,8 @@ internal sealed class MagneticReader
         CheckUnit(place);
         return Math.Abs(length - 1) < 0.05
             ? new Pose(place, quaternion ? Rotation.FromQuaternion(w, v.X, v.Y, v.Z) : Rotation.Between(Vec3.UnitZ, v))
-            : throw table.Error($"the {(quaternion ? "quaternion" : "axis")} has the length {length:G3}, not 1. Check which columns hold it.");
+            : throw table.Error(
+                $"the {(quaternion ? "quaternion" : "axis")} has the length {length:G3}, not 1. Check which columns hold it.");
     }
 
     private void CheckUnit(Vec3 place)
@@ -92,7 +96,8 @@ internal sealed class MagneticReader
         farthest = Math.Max(farthest, place.Length);
         if (farthest > FarthestMm)
         {
-            throw table.Error($"the sensor is {farthest:G3} mm from the generator, beyond any tracker's reach. Give positions in mm.");
+            throw table.Error(
+                $"the sensor is {farthest:G3} mm from the generator, beyond any tracker's reach. Give positions in mm.");
         }
 
         if (++count == FirstReadings && farthest < NearestMm)

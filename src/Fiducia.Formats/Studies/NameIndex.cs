@@ -3,7 +3,9 @@ using Fiducia.Formats.Text;
 
 namespace Fiducia.Formats.Studies;
 
-/// <summary>Matches a table's column of names with the study's electrodes or sensors, and reports those that do not match.</summary>
+/// <summary>
+/// Matches a table's column of names with the study's electrodes or sensors, and reports those that do not match.
+/// </summary>
 internal sealed class NameIndex
 {
     private const int MaxStrangers = 1024, MaxReported = 3;
@@ -50,7 +52,8 @@ internal sealed class NameIndex
         string[] absent = [.. Names.Where((_, index) => !seen[index])];
         if (absent.Length == Names.Length && strangers.Count > 0)
         {
-            throw new FiduciaException($"{table.FileName} has {Spelling.List(strangers)}, but the study's {kind}s are {Spelling.List(Names)}. Make the names agree.");
+            throw new FiduciaException($"{table.FileName} has {Spelling.List(strangers)}, "
+                + $"but the study's {kind}s are {Spelling.List(Names)}. Make the names agree.");
         }
 
         if (absent.Length > 0 && absent.Length < Names.Length)
@@ -61,7 +64,8 @@ internal sealed class NameIndex
 
     private int Learn(string name)
     {
-        string[] alike = Array.FindAll(Names, known => Spelling.Composed(known).Equals(Spelling.Composed(name), StringComparison.OrdinalIgnoreCase));
+        string[] alike = Array.FindAll(
+            Names, known => Spelling.Composed(known).Equals(Spelling.Composed(name), StringComparison.OrdinalIgnoreCase));
         int index = alike is [var only] ? Array.IndexOf(Names, only) : -1;
         if (index < 0)
         {

@@ -28,7 +28,9 @@ internal sealed record StudyFile
         Impedance = impedance,
         Magnetic = magnetic,
         Drives = [.. setup.Drives.Select(drive => new[] { drive.From, drive.To })],
-        Reference = setup.Reference is { } reference ? new() { Sensor = reference.Name, OriginOffset = reference.OriginOffset } : null,
+        Reference = setup.Reference is { } reference
+            ? new() { Sensor = reference.Name, OriginOffset = reference.OriginOffset }
+            : null,
         Catheters = [.. setup.Catheters.Select(CatheterEntry.From)],
     };
 
@@ -45,7 +47,8 @@ internal sealed record StudyFile
                 Reference = Reference is null ? null : new ReferenceSensor(Reference.Sensor, Reference.OriginOffset),
                 Catheters = Catheters.Count <= StudySetup.MaxCatheters
                     ? [.. Catheters.Select(catheter => catheter.ToCatheter())]
-                    : throw new FiduciaException($"The study has {Catheters.Count} catheters; it may have {StudySetup.MaxCatheters}."),
+                    : throw new FiduciaException(
+                        $"The study has {Catheters.Count} catheters; it may have {StudySetup.MaxCatheters}."),
             };
             setup.Validate();
             return setup;
@@ -86,7 +89,7 @@ internal sealed record CatheterEntry
     {
         Name = catheter.Name,
         Electrodes = [.. catheter.Electrodes.Select(electrode => new ElectrodeEntry(electrode.Name, electrode.Position))],
-        Sensors = [.. catheter.Sensors.Select(s => new SensorEntry { Name = s.Name, Dof = s.DegreesOfFreedom, Position = s.Position, Axis = s.Axis })],
+        Sensors = [.. catheter.Sensors.Select(SensorEntry.From)],
         Arms = catheter.Arms,
     };
 
@@ -96,8 +99,9 @@ internal sealed record CatheterEntry
         return new Catheter
         {
             Name = Name,
-            Electrodes = [.. shaped?.Electrodes ?? [], .. Electrodes.Select(electrode => new Electrode(electrode.Name, electrode.Position))],
-            Sensors = [.. Sensors.Select(s => new MagneticSensor(s.Name) { DegreesOfFreedom = s.Dof, Position = s.Position, Axis = s.Axis })],
+            Electrodes = [.. shaped?.Electrodes ?? [],
+                .. Electrodes.Select(electrode => new Electrode(electrode.Name, electrode.Position))],
+            Sensors = [.. Sensors.Select(sensor => sensor.ToSensor())],
             Arms = [.. shaped?.Arms ?? [], .. Arms],
         };
     }
@@ -118,4 +122,9 @@ internal sealed record SensorEntry
 
     [Description("The sensor's z axis in the catheter's frame. The default is [0, 0, 1].")]
     public Vec3 Axis { get; init; } = Vec3.UnitZ;
+
+    public static SensorEntry From(MagneticSensor sensor) =>
+        new() { Name = sensor.Name, Dof = sensor.DegreesOfFreedom, Position = sensor.Position, Axis = sensor.Axis };
+
+    public MagneticSensor ToSensor() => new(Name) { DegreesOfFreedom = Dof, Position = Position, Axis = Axis };
 }

@@ -33,7 +33,8 @@ internal sealed class StudyReader : IDisposable
             if (Setup.Sensors.Any() || Setup.Reference is not null)
             {
                 string name = File.Magnetic
-                    ?? throw new FiduciaException($"{path} lists a magnetic sensor or a reference, so it needs the key 'magnetic' with their table.");
+                    ?? throw new FiduciaException(
+                        $"{path} lists a magnetic sensor or a reference, so it needs the key 'magnetic' with their table.");
                 magneticTable = TableReader.Open(JsonFile.Resolve(path, name), options);
                 magnetic = new MagneticReader(magneticTable, Setup, options?.Warn);
                 next = magnetic.Read() ?? throw new FiduciaException($"{magneticTable.FileName} has no reading of any sensor.");
@@ -67,7 +68,8 @@ internal sealed class StudyReader : IDisposable
         if (!impedances.Read())
         {
             return magneticTable is null || streamsMet ? false : throw new FiduciaException(
-                $"The times of {magneticTable.FileName} and {impedanceTable.FileName} do not overlap. Give both in seconds on one clock.");
+                $"The times of {magneticTable.FileName} and {impedanceTable.FileName} do not overlap. "
+                    + "Give both in seconds on one clock.");
         }
 
         for (; next is { } reading && reading.Time <= Time; next = magnetic!.Read())

@@ -20,8 +20,11 @@ internal sealed class StudyWriter : IDisposable
         StudySetup setup = study.ToSetup(StudyName);
         (electrodes, drives) = ([.. setup.Electrodes.Select(electrode => electrode.Name)], setup.Drives.Count);
         JsonFile.Write(pathFor(StudyName), study);
-        impedance = TableWriter.Create(pathFor(study.Impedance), [ColumnNames.Time, StudyColumns.Electrode, .. StudyColumns.Drives(setup)]);
-        magnetic = study.Magnetic is null ? new(Stream.Null, StudyColumns.Magnetic) : TableWriter.Create(pathFor(study.Magnetic), StudyColumns.Magnetic);
+        impedance =
+            TableWriter.Create(pathFor(study.Impedance), [ColumnNames.Time, StudyColumns.Electrode, .. StudyColumns.Drives(setup)]);
+        magnetic = study.Magnetic is null
+            ? new(Stream.Null, StudyColumns.Magnetic)
+            : TableWriter.Create(pathFor(study.Magnetic), StudyColumns.Magnetic);
     }
 
     /// <summary>Of the impedances. The default is far below any amplifier's noise, when they are ohms.</summary>

@@ -28,9 +28,11 @@ internal sealed class ColumnMap
                 ? sides[1].Split('*', 2, StringSplitOptions.TrimEntries)
                 : [(index + 1).ToString(CultureInfo.InvariantCulture)];
             double scale = 1;
-            if (sides[0] == "" || source[0] == "" || source.Length == 2 && (!NumberText.TryParse(source[1], out scale) || scale == 0))
+            bool scaled = source.Length == 1 || NumberText.TryParse(source[1], out scale) && scale != 0;
+            if (sides[0] == "" || source[0] == "" || !scaled)
             {
-                throw new FiduciaException($"{Spelling.Quote(item)} in --columns should read like x_mm=Tx, x_mm=3 or x_mm=x_m*1000.");
+                throw new FiduciaException(
+                    $"{Spelling.Quote(item)} in --columns should read like x_mm=Tx, x_mm=3 or x_mm=x_m*1000.");
             }
 
             if (!map.entries.TryAdd(Spelling.Key(sides[0]), new Entry(sides[0], source[0], scale)))

@@ -35,7 +35,8 @@ internal sealed class TableHeader(string file, string[] names, bool named, Colum
         }
 
         string[] free = [.. names.Where((_, index) => !claimed.Contains(index))];
-        string? likely = free.FirstOrDefault(other => Spelling.Key(other) == Units.Split(name).Stem) ?? Spelling.Nearest(name, free);
+        string? likely = free.FirstOrDefault(other => Spelling.Key(other) == Units.Split(name).Stem)
+            ?? Spelling.Nearest(name, free);
         return new($"{file} has no column '{name}'. Its columns are {Spelling.List(names)}. " + (likely is null
             ? $"Rename one, or map it with --columns {name}=NAME."
             : $"If {Spelling.Quote(likely)} is meant and has that unit, rename it or add --columns \"{name}={likely}\"."));
@@ -54,7 +55,8 @@ internal sealed class TableHeader(string file, string[] names, bool named, Colum
 
         // One map may serve several tables, so a table that has our own name needs no source.
         int? index = IndexOf(entry.Source);
-        if (index is null && int.TryParse(entry.Source, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= names.Length)
+        if (index is null && int.TryParse(entry.Source, CultureInfo.InvariantCulture, out int number) && number >= 1
+            && number <= names.Length)
         {
             index = number - 1;
         }
@@ -73,8 +75,10 @@ internal sealed class TableHeader(string file, string[] names, bool named, Colum
         {
             if (Units.Factor(other, name) is { } factor)
             {
-                return factor == 1 ? new Column(place) : throw new FiduciaException(FormattableString.Invariant(
-                    $"{file} has {Spelling.Quote(other)}, in another unit than '{name}'. Convert it, or add --columns \"{name}={other}*{factor:G12}\"."));
+                string cure = FormattableString.Invariant($"Convert it, or add --columns \"{name}={other}*{factor:G12}\".");
+                return factor == 1
+                    ? new Column(place)
+                    : throw new FiduciaException($"{file} has {Spelling.Quote(other)}, in another unit than '{name}'. {cure}");
             }
         }
 
@@ -89,7 +93,8 @@ internal sealed class TableHeader(string file, string[] names, bool named, Colum
         {
             0 => null,
             1 => found[0],
-            _ => throw new FiduciaException($"{file} has {Spelling.Quote(name)} twice, as columns {found[0] + 1} and {found[1] + 1}. "
+            _ => throw new FiduciaException(
+                $"{file} has {Spelling.Quote(name)} twice, as columns {found[0] + 1} and {found[1] + 1}. "
                 + "Rename one, or choose by number with --columns."),
         };
     }

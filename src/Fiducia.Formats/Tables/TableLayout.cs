@@ -23,7 +23,8 @@ internal sealed record TableLayout(char Separator, char? DecimalMark, string[] H
 
         if (reading.FindHeader() is not { } header)
         {
-            Row? first = reading.Rows.Find(row => !row.IsComment && row.Numbers > 0 && 2 * row.Filled > reading.Width) ?? reading.Body.FirstOrDefault();
+            Row? first = reading.Rows.Find(row => !row.IsComment && row.Numbers > 0 && 2 * row.Filled > reading.Width)
+                ?? reading.Body.FirstOrDefault();
             int width = reading.Body.Select(row => row.Used).DefaultIfEmpty(0).Max();
             return new(reading.Separator, reading.DecimalMark, [.. Enumerable.Repeat("", width)], -1, first?.Line ?? 0);
         }
@@ -50,7 +51,8 @@ internal sealed record TableLayout(char Separator, char? DecimalMark, string[] H
 
         public int Filled { get; } = Cells.Count(cell => !NumberText.IsMissing(cell));
 
-        public bool IsUnits => Numbers == 0 && Cells.Any(Units.IsUnit) && Cells.All(cell => Units.IsUnit(cell) || Spelling.Key(cell) == "");
+        public bool IsUnits =>
+            Numbers == 0 && Cells.Any(Units.IsUnit) && Cells.All(cell => Units.IsUnit(cell) || Spelling.Key(cell) == "");
     }
 
     /// <summary>The lines as one separator splits them.</summary>
@@ -86,7 +88,9 @@ internal sealed record TableLayout(char Separator, char? DecimalMark, string[] H
 
         public int Width { get; }
 
-        /// <summary>The numbers freed. Spaces free some from any sentence, so without a header its words count against them.</summary>
+        /// <summary>
+        /// The numbers freed. Spaces free some from any sentence, so without a header its words count against them.
+        /// </summary>
         public int Score => Separator == ' ' && Body.TrueForAll(row => row.Numbers > 0)
             ? Body.Sum(row => 2 * row.Numbers - row.Filled)
             : Body.Sum(row => row.Numbers);
@@ -109,19 +113,22 @@ internal sealed record TableLayout(char Separator, char? DecimalMark, string[] H
         /// <summary>The row of words above the numbers that fits the body's width best.</summary>
         public Row? FindHeader()
         {
-            int typical = Body.Where(row => row.Numbers > 0).CountBy(row => row.Numbers).OrderBy(pair => (pair.Value, pair.Key)).LastOrDefault().Key;
+            int typical = Body.Where(row => row.Numbers > 0).CountBy(row => row.Numbers)
+                .OrderBy(pair => (pair.Value, pair.Key)).LastOrDefault().Key;
             Row? data = typical == 0 ? null : Body.Find(row => row.Numbers >= typical);
             int used = Body.Select(row => row.Used).DefaultIfEmpty(0).Max();
             return Rows.TakeWhile(row => row.Line != data?.Line)
                 .Where(row => 2 * row.Filled >= used && (row.Filled > 1 || used == 1) && (!row.IsComment || row.Filled == used))
                 .Where(row => row.Numbers == 0 || row.Filled >= used && data is not null && NumbersChannels(row, data))
-                .OrderBy(row => (row.IsComment, row.IsUnits, row.Numbers > 0, Math.Abs(row.Used - used), -row.Filled, data is null ? row.Line : -row.Line))
+                .OrderBy(row => (row.IsComment, row.IsUnits, row.Numbers > 0, Math.Abs(row.Used - used), -row.Filled,
+                    data is null ? row.Line : -row.Line))
                 .FirstOrDefault();
         }
 
         /// <summary>A header such as <c>time,1,2,3</c>: a word above a number, and no numbers but whole ones.</summary>
         private static bool NumbersChannels(Row row, Row data) =>
-            !IsNumber(row.Cells[0]) && IsNumber(data.Cells[0]) && row.Cells.Where(IsNumber).All(cell => cell.All(char.IsAsciiDigit));
+            !IsNumber(row.Cells[0]) && IsNumber(data.Cells[0])
+                && row.Cells.Where(IsNumber).All(cell => cell.All(char.IsAsciiDigit));
 
         private static int LastMark(string number) => number.LastOrDefault(c => c is '.' or ',');
     }

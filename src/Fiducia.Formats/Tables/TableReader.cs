@@ -18,7 +18,8 @@ internal sealed class TableReader : IDisposable
     private readonly TableLayout layout;
     private readonly TableHeader header;
     private readonly Cells cells;
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> pool = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> pool =
+        new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
     private char? decimalMark;
     private double lastTime = double.NegativeInfinity;
 
@@ -161,7 +162,8 @@ internal sealed class TableReader : IDisposable
         {
             throw Error(column, time < lastTime
                 ? FormattableString.Invariant($"the time goes back from {lastTime} to {time}. Sort the rows by time.")
-                : FormattableString.Invariant($"the time {time} is repeated. Remove the repeat, or save the times with more decimals."));
+                : FormattableString.Invariant(
+                    $"the time {time} is repeated. Remove the repeat, or save the times with more decimals."));
         }
 
         return lastTime = time;
@@ -191,7 +193,8 @@ internal sealed class TableReader : IDisposable
         return detected.Header.Length switch
         {
             0 => throw new FiduciaException($"{FileName} is empty."),
-            > MaxColumns => throw new FiduciaException($"{FileName} has over {MaxColumns} columns. Samples go in rows: transpose it."),
+            > MaxColumns => throw new FiduciaException(
+                $"{FileName} has over {MaxColumns} columns. Samples go in rows: transpose it."),
             _ => detected,
         };
     }
@@ -211,14 +214,17 @@ internal sealed class TableReader : IDisposable
         return true;
     }
 
-    private bool IsComment(ReadOnlySpan<char> line) => line is ['#' or '%', ..] && (line is [_, ' ', ..] || cells.Count < Header.Count);
+    private bool IsComment(ReadOnlySpan<char> line) =>
+        line is ['#' or '%', ..] && (line is [_, ' ', ..] || cells.Count < Header.Count);
 
     private void JoinQuotedLines(string row)
     {
         FiduciaException unclosed = Error("a quotation mark is never closed. Remove it, or check that the file is whole.");
         for (int joined = 0; !cells.Split(row); joined++)
         {
-            row = joined < MaxLinesInCell && row.Length < LineReader.MaxLineLength && NextLine(out var line) ? $"{row}\n{line}" : throw unclosed;
+            row = joined < MaxLinesInCell && row.Length < LineReader.MaxLineLength && NextLine(out var line)
+                ? $"{row}\n{line}"
+                : throw unclosed;
         }
     }
 
@@ -227,14 +233,18 @@ internal sealed class TableReader : IDisposable
         bool isShort = cells.Count < Header.Count;
         if (isShort && lines.IsUnterminated && LineNumber == lines.LineNumber && (!options.Ragged || options.Warn is not null))
         {
-            FiduciaException cut = Error($"the file is cut short: its last row has {cells.Count} of {Header.Count} cells.");
-            (options.Warn ?? throw new FiduciaException($"{cut.Message} Copy it again, or delete that row."))($"{cut.Message} That row is left out.");
+            string cut = $"the file is cut short: its last row has {cells.Count} of {Header.Count} cells.";
+            Action<string> warn = options.Warn ?? throw Error($"{cut} Copy it again, or delete that row.");
+            warn(Error($"{cut} That row is left out.").Message);
             return false;
         }
 
-        return options.Ragged ? true : throw Error($"the row has {cells.Count} cells, but the table has {Header.Count} columns. " + (isShort
+        string cure = isShort
             ? "Give every row a cell for each column, empty if need be, and start notes with #."
-            : "Put text that holds the separator in quotes; with decimal commas, separate by semicolons."));
+            : "Put text that holds the separator in quotes; with decimal commas, separate by semicolons.";
+        return options.Ragged
+            ? true
+            : throw Error($"the row has {cells.Count} cells, but the table has {Header.Count} columns. {cure}");
     }
 
     private FiduciaException NotANumber(Column column)
@@ -242,7 +252,8 @@ internal sealed class TableReader : IDisposable
         ReadOnlySpan<char> text = cells[column.Index];
         return Error(column, text.IsEmpty ? "the cell is empty, but needs a number."
             : decimalMark is { } mark && NumberText.TryParse(text, out _, mark == ',' ? '.' : ',')
-            ? $"{Spelling.Quote(text)} is ambiguous, since the table's decimal mark is '{mark}'. Use one decimal mark, and none for thousands."
+            ? $"{Spelling.Quote(text)} is ambiguous, since the table's decimal mark is '{mark}'. Use one decimal mark, "
+                + "and none for thousands."
             : $"{Spelling.Quote(text)} is not a finite number. Write digits alone, without a unit.");
     }
 }

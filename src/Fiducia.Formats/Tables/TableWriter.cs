@@ -41,7 +41,8 @@ internal sealed class TableWriter : IDisposable
         bool packed = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
         bool tabs = path.EndsWith(packed ? ".tsv.gz" : ".tsv", StringComparison.OrdinalIgnoreCase);
         Stream file = File.Create(path);
-        return new(packed ? new GZipStream(file, new ZLibCompressionOptions { CompressionLevel = 2 }) : file, columns, tabs ? '\t' : ',');
+        return new(
+            packed ? new GZipStream(file, new ZLibCompressionOptions { CompressionLevel = 2 }) : file, columns, tabs ? '\t' : ',');
     }
 
     public TableWriter Empty(int count = 1)

@@ -121,7 +121,7 @@ internal static partial class NumberText
         // Thousands marks are beyond doubt only in whole groups of three, before a decimal mark.
         char otherMark = decimalMark == '.' ? ',' : '.';
         bool grouped = text.ContainsAny(" '’\u00A0\u202F") || text.Contains(otherMark);
-        if (grouped && (!Thousands().IsMatch(text) || text.Contains(otherMark) && text.LastIndexOf(decimalMark) < text.LastIndexOf(otherMark)))
+        if (grouped && (!Thousands().IsMatch(text) || text.LastIndexOf(decimalMark) < text.LastIndexOf(otherMark)))
         {
             return false;
         }
@@ -136,7 +136,8 @@ internal static partial class NumberText
             }
         }
 
-        return double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+        return double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            && double.IsFinite(value);
     }
 
     [GeneratedRegex(@"^[-+−]?[1-9][0-9]{0,2}([,. '’\u00A0\u202F][0-9]{3})+([.,][0-9]+)?$")]

@@ -36,7 +36,8 @@ internal static class Units
             && a.Quantity == b.Quantity ? a.Size / b.Size : null;
     }
 
-    private static Dictionary<string, (string, double)> Tabulate(params (string Name, (string Name, double Size)[] Units)[] quantities) =>
+    private static Dictionary<string, (string, double)> Tabulate(
+        params (string Name, (string Name, double Size)[] Units)[] quantities) =>
         quantities.SelectMany(quantity => quantity.Units, (quantity, unit) => (Spelling.Key(unit.Name), (quantity.Name, unit.Size)))
             .ToDictionary();
 }

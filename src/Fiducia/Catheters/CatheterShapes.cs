@@ -14,15 +14,20 @@ public static class CatheterShapes
     /// <param name="spacing">From centre to centre, starting at the tip. The list repeats, so [3, 6] gives pairs.</param>
     /// <param name="offset">The z of the electrode farthest from the tip.</param>
     /// <param name="bends">Whether the part with the electrodes bends.</param>
-    public static Catheter Straight(string name, int electrodes, IReadOnlyList<double> spacing, double offset = 0, bool bends = true)
+    public static Catheter Straight(
+        string name, int electrodes, IReadOnlyList<double> spacing, double offset = 0, bool bends = true)
     {
         Check(name, 1, electrodes, offset, spacing);
         double FromTip(int k) => Enumerable.Range(0, k).Sum(gap => spacing[gap % spacing.Count]);
-        Catheter rigid = Numbered(name, 1, electrodes, (_, k) => (offset + FromTip(electrodes - 1) - FromTip(k)) * Vec3.UnitZ) with { Arms = [] };
+        Catheter rigid = Numbered(
+            name, 1, electrodes, (_, k) => (offset + FromTip(electrodes - 1) - FromTip(k)) * Vec3.UnitZ) with
+        { Arms = [] };
         return bends && electrodes > 1 ? WithArmTowardTip(rigid) : rigid;
     }
 
-    /// <summary>A bending ring across the shaft. It starts on the x axis and turns toward y; electrode 1 is at its free end.</summary>
+    /// <summary>
+    /// A bending ring across the shaft. It starts on the x axis and turns toward y; electrode 1 is at its free end.
+    /// </summary>
     /// <param name="name">The catheter's name.</param>
     /// <param name="electrodes">How many there are.</param>
     /// <param name="diameter">Of the ring.</param>
@@ -36,7 +41,8 @@ public static class CatheterShapes
         double Angle(int k) => Enumerable.Range(k, electrodes - 1 - k).Sum(gap => spacing[gap % spacing.Count]) / (diameter / 2);
         return Angle(0) < Math.Tau
             ? WithArmTowardTip(Numbered(name, 1, electrodes, (_, k) => Around(Angle(k), diameter / 2, offset)))
-            : throw new FiduciaException($"The electrodes of '{name}' go more than once round its loop. Check the spacing and the diameter.");
+            : throw new FiduciaException(
+                $"The electrodes of '{name}' go more than once round its loop. Check the spacing and the diameter.");
     }
 
     /// <summary>Parallel bending arms in the x-z plane, numbered arm by arm from −x, each outward from the shaft.</summary>
@@ -46,11 +52,13 @@ public static class CatheterShapes
     /// <param name="spacing">From centre to centre along an arm.</param>
     /// <param name="offset">The z of each arm's first electrode.</param>
     /// <param name="armSpacing">From one arm to the next. Null takes <paramref name="spacing"/>.</param>
-    public static Catheter Grid(string name, int arms, int electrodesPerArm, double spacing, double offset, double? armSpacing = null)
+    public static Catheter Grid(
+        string name, int arms, int electrodesPerArm, double spacing, double offset, double? armSpacing = null)
     {
         double across = armSpacing ?? spacing;
         Check(name, arms, electrodesPerArm, offset, [spacing, across]);
-        return Numbered(name, arms, electrodesPerArm, (arm, k) => new Vec3((arm - (arms - 1) / 2.0) * across, 0, offset + k * spacing));
+        return Numbered(
+            name, arms, electrodesPerArm, (arm, k) => new Vec3((arm - (arms - 1) / 2.0) * across, 0, offset + k * spacing));
     }
 
     /// <summary>Bending meridians of a sphere, numbered arm by arm from x toward y, each outward from the shaft.</summary>
@@ -60,7 +68,8 @@ public static class CatheterShapes
     /// <param name="diameter">Of the sphere.</param>
     /// <param name="offset">The z of the pole where the arms leave the shaft.</param>
     /// <param name="spacing">From centre to centre along an arm. Null spreads them evenly between the poles.</param>
-    public static Catheter Basket(string name, int arms, int electrodesPerArm, double diameter, double offset, double? spacing = null)
+    public static Catheter Basket(
+        string name, int arms, int electrodesPerArm, double diameter, double offset, double? spacing = null)
     {
         Check(name, arms, electrodesPerArm, offset, [diameter, spacing ?? 1]);
         double radius = diameter / 2, step = spacing / radius ?? Math.PI / (electrodesPerArm + 1);
@@ -68,15 +77,22 @@ public static class CatheterShapes
         return Latitude(0) > -Math.PI / 2
             ? Numbered(name, arms, electrodesPerArm, (arm, k) =>
                 Around(Math.Tau * arm / arms, radius * Math.Cos(Latitude(k)), offset + radius * (1 + Math.Sin(Latitude(k)))))
-            : throw new FiduciaException($"The electrodes of '{name}' do not fit between its poles. Check the spacing and the diameter.");
+            : throw new FiduciaException(
+                $"The electrodes of '{name}' do not fit between its poles. Check the spacing and the diameter.");
     }
 
     private static Vec3 Around(double angle, double radius, double z) => new(radius * Math.Cos(angle), radius * Math.Sin(angle), z);
 
     private static Catheter Numbered(string name, int arms, int perArm, Func<int, int, Vec3> place)
     {
-        Electrode[] electrodes = [.. Enumerable.Range(0, arms * perArm).Select(i => new Electrode($"{name}.{i + 1}", place(i / perArm, i % perArm)))];
-        return new Catheter { Name = name, Electrodes = electrodes, Arms = [.. electrodes.Select(electrode => electrode.Name).Chunk(perArm)] };
+        Electrode[] electrodes =
+            [.. Enumerable.Range(0, arms * perArm).Select(i => new Electrode($"{name}.{i + 1}", place(i / perArm, i % perArm)))];
+        return new Catheter
+        {
+            Name = name,
+            Electrodes = electrodes,
+            Arms = [.. electrodes.Select(electrode => electrode.Name).Chunk(perArm)],
+        };
     }
 
     private static Catheter WithArmTowardTip(Catheter catheter) =>
@@ -92,7 +108,8 @@ public static class CatheterShapes
 
         if (lengths.Count == 0 || !lengths.All(length => length is >= Shortest and <= Longest) || !double.IsFinite(offset))
         {
-            throw new FiduciaException(FormattableString.Invariant($"The shape of '{name}' needs spacings and diameters of {Shortest} to {Longest} mm."));
+            throw new FiduciaException(
+                FormattableString.Invariant($"The shape of '{name}' needs spacings and diameters of {Shortest} to {Longest} mm."));
         }
     }
 }

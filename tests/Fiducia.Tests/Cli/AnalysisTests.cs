@@ -63,7 +63,8 @@ public sealed class AnalysisTests : IDisposable
         using var stop = new CancellationTokenSource();
 
         new SumCommand().Run(temp.Write("bad.csv", "x_mm\n7\nseven\n"), "-o", temp["out"]).Fails(1, "line 3");
-        new SumCommand { AtEnd = _ => stop.Cancel(), Cancellation = stop.Token }.Run(input, "-o", temp["out"], "--scale", "2").Fails(130);
+        new SumCommand { AtEnd = _ => stop.Cancel(), Cancellation = stop.Token }.Run(
+            input, "-o", temp["out"], "--scale", "2").Fails(130);
 
         Assert.Equal(["report.html", "summary.json", "sums.csv"], Written);
         Assert.Equal("x_mm\n1\n3.5\n", temp.Read("out/sums.csv"));
@@ -94,7 +95,8 @@ public sealed class AnalysisTests : IDisposable
         new SumCommand().Run(precious, "-o", temp["data"]).Fails(1, "is an input");
         if (!OperatingSystem.IsWindows())
         {
-            new SumCommand().Run(precious, "-o", Directory.CreateSymbolicLink(temp["link"], temp["data"]).FullName).Fails(1, "is an input");
+            new SumCommand()
+                .Run(precious, "-o", Directory.CreateSymbolicLink(temp["link"], temp["data"]).FullName).Fails(1, "is an input");
         }
 
         Assert.Equal("x_mm\n1\n1\n", temp.Read("data/sums.csv"));

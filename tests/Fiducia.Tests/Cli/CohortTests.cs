@@ -7,7 +7,8 @@ public sealed class CohortTests : IDisposable
     private readonly TempFolder temp = new();
     private readonly string[] inputs;
 
-    public CohortTests() => inputs = [temp.Write("a/t.csv", "x_mm\n1\n"), temp.Write("b/t.csv", "x_mm\n1\noops\n"), temp.Write("c/t.csv", "x_mm\n3\n")];
+    public CohortTests() =>
+        inputs = [temp.Write("a/t.csv", "x_mm\n1\n"), temp.Write("b/t.csv", "x_mm\n1\noops\n"), temp.Write("c/t.csv", "x_mm\n3\n")];
 
     public void Dispose() => temp.Dispose();
 
@@ -17,7 +18,8 @@ public sealed class CohortTests : IDisposable
         new SumCommand().Run(temp["*/t.csv"], "-o", temp["out"]).Fails(1, "'oops'");
 
         var rows = temp.Rows("out/summary.csv");
-        Assert.Equal(["a done 1 -1", "b failed  ", "c done 3 -3"], rows.Select(row => $"{row["folder"]} {row["outcome"]} {row["sum_mm"]} {row["both.2"]}"));
+        Assert.Equal(["a done 1 -1", "b failed  ", "c done 3 -3"],
+            rows.Select(row => $"{row["folder"]} {row["outcome"]} {row["sum_mm"]} {row["both.2"]}"));
         Assert.Contains("line 3", rows[1]["message"]);
         Assert.Equal("x_mm\n3\n", temp.Read("out/c/sums.csv"));
     }

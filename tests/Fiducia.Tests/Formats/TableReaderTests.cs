@@ -9,7 +9,8 @@ public class TableReaderTests
 {
     private const string Plain = "time_s,name,x_mm\n0,Sonde ä€,1.5\n0.25,b,\n1,c,-1234.5\n";
 
-    private static readonly (double, string, double)[] Expected = [(0, "Sonde ä€", 1.5), (0.25, "b", double.NaN), (1, "c", -1234.5)];
+    private static readonly (double, string, double)[] Expected =
+        [(0, "Sonde ä€", 1.5), (0.25, "b", double.NaN), (1, "c", -1234.5)];
 
     [Theory]
     [InlineData(Plain)]
@@ -158,7 +159,8 @@ public class TableReaderTests
         return packed.ToArray();
     }
 
-    private static List<(double, string, double)> Read(string text, TableOptions options = null) => Read(Encoding.UTF8.GetBytes(text), options);
+    private static List<(double, string, double)> Read(string text, TableOptions options = null) =>
+        Read(Encoding.UTF8.GetBytes(text), options);
 
     private static List<(double, string, double)> Read(byte[] bytes, TableOptions options = null)
     {

@@ -60,7 +60,8 @@ public class TableWriterTests
     {
         var random = new SeededRandom(2);
         var cases = Enumerable.Range(0, 500).Select(_ =>
-            (Axes: random.AnyRotation().ToMatrix(), Size: Math.Pow(10, random.Uniform(-8, 6)), Thin: Math.Pow(10, random.Uniform(-11, 0)))).ToList();
+            (Axes: random.AnyRotation().ToMatrix(), Size: Math.Pow(10, random.Uniform(-8, 6)),
+                Thin: Math.Pow(10, random.Uniform(-11, 0)))).ToList();
         using var temp = new TempFolder();
         using (var writer = TableWriter.Create(temp["c.csv.gz"], ColumnNames.Covariance))
         {
@@ -81,7 +82,8 @@ public class TableWriterTests
     public void Rows_allocate_nothing()
     {
         using var table = new TableWriter(Stream.Null, ["t", "name", .. ColumnNames.Position, .. ColumnNames.Covariance, "status"]);
-        void Row(int i) => table.Number(0.01 * i).Text("abl.1").Vector(new Vec3(i, 1, 2)).Covariance(Mat3.Identity).Word(ElectrodeStatus.Ok).EndRow();
+        void Row(int i) => table.Number(0.01 * i).Text("abl.1").Vector(new Vec3(i, 1, 2)).Covariance(Mat3.Identity)
+            .Word(ElectrodeStatus.Ok).EndRow();
         Row(0);
         long before = GC.GetAllocatedBytesForCurrentThread();
         for (int i = 1; i < 50_000; i++)

@@ -16,7 +16,8 @@ public class AffineLocatorTests
     {
         Drives = [new("a", "b"), new("b", "c"), new("d", "a"), new("c", "a")],
         Reference = new("ref", new Vec3(0, -100, 0)),
-        Catheters = [CatheterShapes.Straight("map", 1, [1], offset: 5) with { Sensors = [new("s")] }, CatheterShapes.Straight("still", 1, [1])],
+        Catheters = [CatheterShapes.Straight("map", 1, [1], offset: 5) with { Sensors = [new("s")] },
+            CatheterShapes.Straight("still", 1, [1])],
     };
 
     private readonly AffineLocator locator = new(Setup);
@@ -53,16 +54,19 @@ public class AffineLocatorTests
     public void A_study_without_a_sensor_is_refused() =>
         Assert.Throws<FiduciaException>(() => new AffineLocator(Setup with { Catheters = [Setup.Catheters[1]] }));
 
-    private static ElectrodeEstimate[] Repeat(int count, Func<ElectrodeEstimate> step) => [.. Enumerable.Range(0, count).Select(_ => step())];
+    private static ElectrodeEstimate[] Repeat(int count, Func<ElectrodeEstimate> step) =>
+        [.. Enumerable.Range(0, count).Select(_ => step())];
 
     /// <summary>Moves the mapping catheter at random, and returns the still electrode's estimate.</summary>
     private ElectrodeEstimate Step(double noise = 0, double reach = 15, int missing = 0)
     {
         var sensorToPatient = new Pose(random.GaussianVector(reach), reach > 1 ? random.AnyRotation() : Rotation.Identity);
-        double[] ohms = [.. new[] { sensorToPatient * (5 * Vec3.UnitZ), Still }.SelectMany(p => Gradients.Select(g => 40 + g.Dot(p) + random.Gaussian(noise)))];
+        double[] ohms = [.. new[] { sensorToPatient * (5 * Vec3.UnitZ),
+            Still }.SelectMany(p => Gradients.Select(g => 40 + g.Dot(p) + random.Gaussian(noise)))];
         ohms.AsSpan(Gradients.Length, missing).Fill(double.NaN);
         time += 0.01;
-        locator.AddSensorReading(time, "s", ReferenceToGenerator * new Pose(Setup.Reference.OriginOffset, Rotation.Identity) * sensorToPatient);
+        locator.AddSensorReading(
+            time, "s", ReferenceToGenerator * new Pose(Setup.Reference.OriginOffset, Rotation.Identity) * sensorToPatient);
         locator.AddSensorReading(time, "ref", ReferenceToGenerator);
         return locator.Step(time, ohms)[1];
     }

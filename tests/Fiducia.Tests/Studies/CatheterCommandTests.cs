@@ -15,7 +15,8 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
         JsonElement fault = Assert.Single(study.Folder.Json("truth-events.json").EnumerateArray());
 
         Assert.Equal("""{"kind": "sensor-lost", "start_s": 31, "end_s": 33, "subject": "abl.s"}""", fault.GetRawText());
-        Assert.DoesNotContain(study.Folder.Rows("magnetic.csv.gz"), row => row["sensor"] == "abl.s" && Number(row["time_s"]) is > 31.1 and < 33);
+        Assert.DoesNotContain(
+            study.Folder.Rows("magnetic.csv.gz"), row => row["sensor"] == "abl.s" && Number(row["time_s"]) is > 31.1 and < 33);
     }
 
     [Theory]
@@ -33,8 +34,10 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
 
         var rows = temp.Rows("out/electrodes.csv");
         JsonElement summary = temp.Json("out/summary.json");
-        Assert.StartsWith("time_s,electrode,x_mm,y_mm,z_mm,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz,status\n", temp.Read("out/electrodes.csv"));
-        Assert.Equal(study.Folder.Rows("impedance.csv.gz").Select(row => (row["time_s"], row["electrode"])), rows.Select(row => (row["time_s"], row["electrode"])));
+        Assert.StartsWith(
+            "time_s,electrode,x_mm,y_mm,z_mm,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz,status\n", temp.Read("out/electrodes.csv"));
+        Assert.Equal(study.Folder.Rows("impedance.csv.gz").Select(row => (row["time_s"], row["electrode"])),
+            rows.Select(row => (row["time_s"], row["electrode"])));
         Assert.All(rows, row => Assert.Equal(row["status"] is "ok" or "inferred", row["x_mm"] != "" && row["cov_xx"] != ""));
         Assert.Equal(RmsError(rows), summary.GetProperty("rms_mm").GetDouble(), 0.001);
         Assert.True(summary.GetProperty("rms_mm").GetDouble() < summary.GetProperty("affine_rms_mm").GetDouble());
@@ -63,7 +66,8 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
 
     [Fact]
     public void A_study_too_short_to_learn_from_gets_a_message() =>
-        CommandRun.Of("catheter", "locate", Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "study"), "--method", "affine", "-o", temp["out"])
+        CommandRun.Of("catheter", "locate", Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "study"), "--method",
+            "affine", "-o", temp["out"])
             .Fails(1, "No electrode could be located");
 
     [Fact]
@@ -86,8 +90,10 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
     {
         public Study()
         {
-            const string Flags = "--preset basic --duration 38 --cell-size 12 --impedance-rate 40 --magnetic-rate 30 --jitter 0.3 --drop 0.01";
-            CommandRun.Of(["catheter", "simulate", .. Flags.Split(' '), "--fault", "sensor-lost:31-33:abl.s", "-o", Folder.Root]).Succeeds();
+            const string Flags =
+                "--preset basic --duration 38 --cell-size 12 --impedance-rate 40 --magnetic-rate 30 --jitter 0.3 --drop 0.01";
+            CommandRun.Of(
+                ["catheter", "simulate", .. Flags.Split(' '), "--fault", "sensor-lost:31-33:abl.s", "-o", Folder.Root]).Succeeds();
             var json = System.Text.Json.Nodes.JsonNode.Parse(Folder.Read("study.json"));
             json["catheters"].AsArray().RemoveAt(0);
             WithoutSensors = Folder.Write("deca-only.json", json.ToJsonString());

@@ -10,7 +10,8 @@ public sealed class StudyReaderTests : IDisposable
 {
     private const string Study = """
         {"version": 1, "impedance": "z.csv", "magnetic": "m.csv", "drives": [["a", "b"], ["b", "c"]],
-         "catheters": [{"name": "e", "shape": {"straight": {"electrodes": 2, "spacing_mm": [3]}}, "sensors": [{"name": "s"}, {"name": "t"}]}]}
+         "catheters": [{"name": "e", "shape": {"straight": {"electrodes": 2, "spacing_mm": [3]}},
+             "sensors": [{"name": "s"}, {"name": "t"}]}]}
         """;
 
     private const string Ohms = "time_s,electrode,a_b_ohm,b_c_ohm\n", Poses = "time_s,sensor,x_mm,y_mm,z_mm,qw,qx,qy,qz\n";
@@ -57,7 +58,8 @@ public sealed class StudyReaderTests : IDisposable
     public void Names_that_do_not_match_are_reported()
     {
         Assert.Equal(["0: 1 2 NaN NaN s10 t20"], Read(Ohms + "0,e.1,1,2\n0,e2,3,4\n", TwoReadings));
-        Assert.Collection(warnings, first => Assert.Contains("line 3: the study has no electrode 'e2'", first), second => Assert.Contains("no rows for 'e.2'", second));
+        Assert.Collection(warnings, first => Assert.Contains("line 3: the study has no electrode 'e2'", first),
+            second => Assert.Contains("no rows for 'e.2'", second));
     }
 
     [Fact]
@@ -103,7 +105,8 @@ public sealed class StudyReaderTests : IDisposable
     [InlineData("straight", "strait", "Did you mean 'straight'?")]
     [InlineData("{\"name\": \"t\"}", "{\"name\": \"s\"}", "study.json: The sensor 's' appears twice")]
     public void Faults_in_the_study_are_named(string right, string wrong, string message) =>
-        Assert.Contains(message, Assert.Throws<FiduciaException>(() => Read(TwoSamples, TwoReadings, Study.Replace(right, wrong))).Message);
+        Assert.Contains(
+            message, Assert.Throws<FiduciaException>(() => Read(TwoSamples, TwoReadings, Study.Replace(right, wrong))).Message);
 
     [Fact]
     public void What_is_written_is_read_back()
@@ -120,7 +123,8 @@ public sealed class StudyReaderTests : IDisposable
 
         using var study = new StudyReader(temp["study.json"]);
         Assert.True(study.Read());
-        Assert.Equivalent(setup.Catheters.Select(catheter => catheter.Arms), study.Setup.Catheters.Select(catheter => catheter.Arms));
+        Assert.Equivalent(
+            setup.Catheters.Select(catheter => catheter.Arms), study.Setup.Catheters.Select(catheter => catheter.Arms));
         Assert.Equal(setup.Electrodes, study.Setup.Electrodes);
         Assert.Equal(setup.Sensors, study.Setup.Sensors);
         Assert.Equal(ohms, study.Ohms.ToArray());
@@ -131,7 +135,8 @@ public sealed class StudyReaderTests : IDisposable
     public void The_version_1_sample_opens()
     {
         using var study = new StudyReader(Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "study", "study.json"));
-        using var truth = new TruthReader(Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "study", "truth.csv.gz"), study.Setup, null);
+        using var truth = new TruthReader(
+            Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "study", "truth.csv.gz"), study.Setup, null);
 
         Assert.True(study.Read());
         Assert.Equal((14 * 6, 2, 14), (study.Ohms.Length, study.Readings.Length, truth.At(study.Time).Length));
@@ -152,12 +157,14 @@ public sealed class StudyReaderTests : IDisposable
     {
         temp.Write("z.csv", impedance);
         temp.Write("m.csv", magnetic);
-        using var study = new StudyReader(temp.Write("study.json", json), new() { Warn = warnings.Add, Columns = ColumnMap.Parse(map) });
+        using var study =
+            new StudyReader(temp.Write("study.json", json), new() { Warn = warnings.Add, Columns = ColumnMap.Parse(map) });
         List<string> samples = [];
         while (study.Read())
         {
             var readings = study.Readings.ToArray().Select(reading => $" {reading.Sensor}{reading.SensorToGenerator.Position.X}");
-            samples.Add(FormattableString.Invariant($"{study.Time}: {string.Join(' ', study.Ohms.ToArray())}{string.Concat(readings)}"));
+            samples.Add(
+                FormattableString.Invariant($"{study.Time}: {string.Join(' ', study.Ohms.ToArray())}{string.Concat(readings)}"));
         }
 
         return [.. samples];

@@ -3,7 +3,9 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Tests;
 
-/// <summary>Feeds a parser seeded mutations of a valid file. It must read or refuse each: no crash, hang or huge allocation.</summary>
+/// <summary>
+/// Feeds a parser seeded mutations of a valid file. It must read or refuse each: no crash, hang or huge allocation.
+/// </summary>
 internal static class Fuzz
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
@@ -11,7 +13,8 @@ internal static class Fuzz
     private static readonly byte[][] Fragments =
     [
         [0], [0xFF], [0x80], [0, 0, 0, 0], [0xFF, 0xFF], [0xFF, 0xFF, 0xFF, 0xFF], [0xFF, 0xFF, 0xFF, 0x7F], [0x7F, 0xFF, 0xFF, 0xFF],
-        .. "0|-1|-|1e308|1e999|NaN|2147483647|99999999999999999999|null|[]|{}|\"|\n|\r|,|;|.| |\t|#|=|\\|\\ud800".Split('|').Select(Encoding.ASCII.GetBytes),
+        .. "0|-1|-|1e308|1e999|NaN|2147483647|99999999999999999999|null|[]|{}|\"|\n|\r|,|;|.| |\t|#|=|\\|\\ud800".Split('|')
+        .Select(Encoding.ASCII.GetBytes),
     ];
 
     public static void Run(string valid, Action<byte[]> parse, int rounds = 300, int seed = 1) =>

@@ -1,5 +1,4 @@
 using Fiducia.Catheters;
-using Fiducia.Formats.Text;
 using Fiducia.Geometry;
 
 namespace Fiducia.Cli.Commands;
@@ -32,13 +31,13 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
 
     private static double[]? Rounded(Vec3? point) => point?.ToArray().Select(value => Math.Round(value, 2)).ToArray();
 
-    private static object Line(StudyRecord source, string name, string colour, Func<Tally[], double> value, string dash = "solid") => new
+    private static object Line(StudyRecord source, string name, string colour, Func<Tally[], double> value) => new
     {
         name,
         x = source.Spans.Select(span => span.Start),
         y = source.Spans.Select(span => value(span.Catheters)),
         mode = "lines",
-        line = new { color = colour, width = 1.5, dash },
+        line = new { color = colour, width = 1.5 },
     };
 
     private void AddFigures()
@@ -47,7 +46,8 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
         if (findings.IsScored)
         {
             double affine = findings.AffineError();
-            page.Figure("RMS error", $"{total.RmsError:0.00} mm", double.IsFinite(affine) ? $"affine registration: {affine:0.00} mm" : "against the truth");
+            page.Figure("RMS error", $"{total.RmsError:0.00} mm",
+                double.IsFinite(affine) ? $"affine registration: {affine:0.00} mm" : "against the truth");
         }
 
         page.Figure("Uncertainty", $"{total.Uncertainty:0.00} mm", "the RMS error that the method expects");
@@ -59,7 +59,8 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
         page.Figure("Located", $"{100 * total.Located:0.0} %", findings.Period);
         if (findings.LookedForFaults)
         {
-            page.Figure("Events", $"{findings.Events.Count}", $"in {record.End - record.Start:0} s of {record.Setup.Electrodes.Count()} electrodes");
+            page.Figure(
+                "Events", $"{findings.Events.Count}", $"in {record.Duration:0} s of {record.Setup.Electrodes.Count()} electrodes");
         }
     }
 
@@ -81,13 +82,16 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
                 time = frame.Time,
                 positions = frame.Estimates.Select(estimate => Rounded(estimate.Position)),
                 uncertainty = frame.Estimates.Select(estimate => Math.Round(Math.Sqrt(estimate.Covariance.Trace), 2)),
-                inferred = frame.Estimates.Index().Where(estimate => estimate.Item.Status == ElectrodeStatus.Inferred).Select(estimate => estimate.Index),
+                inferred = frame.Estimates.Index().Where(estimate => estimate.Item.Status == ElectrodeStatus.Inferred)
+                    .Select(estimate => estimate.Index),
                 truth = frame.Truth.Select(Rounded),
             }),
         };
     }
 
-    /// <summary>The runs of electrodes to join by lines: the rigid ones along the shaft, and each arm from the shaft's end.</summary>
+    /// <summary>
+    /// The runs of electrodes to join by lines: the rigid ones along the shaft, and each arm from the shaft's end.
+    /// </summary>
     private static IEnumerable<IEnumerable<string>> Strands(Catheter catheter)
     {
         string[] shaft = [.. catheter.Electrodes.OrderBy(electrode => electrode.Position.Z).Select(electrode => electrode.Name)
@@ -105,32 +109,40 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
             object[] affine = findings.Baseline is { } baseline
                 ? [Line(baseline, "affine registration, all catheters", Grey, tallies => Tally.Sum(tallies).RmsError)]
                 : [];
-            page.Chart("Error against the truth", [.. Each(tally => tally.RmsError), .. affine], OverTime("RMS error (mm)", labelled: true, logarithmic: true));
+            page.Chart("Error against the truth", [.. Each(tally => tally.RmsError), .. affine],
+                OverTime("RMS error (mm)", labelled: true, logarithmic: true));
         }
 
-        page.Chart("Uncertainty", Each(tally => tally.Uncertainty), OverTime("expected RMS error (mm)", labelled: !findings.IsScored), half: findings.IsScored)
-            .Chart("Electrodes located", Each(tally => 100 * tally.Located), OverTime("share (%)", labelled: false), half: findings.IsScored);
+        bool half = findings.IsScored;
+        page.Chart("Uncertainty", Each(tally => tally.Uncertainty), OverTime("expected RMS error (mm)", !half), half: half);
+        page.Chart("Electrodes located", Each(tally => 100 * tally.Located), OverTime("share (%)", labelled: false), half: half);
     }
 
     /// <summary>Axes of time, with a band or a line for each event.</summary>
     private object OverTime(string quantity, bool labelled, bool logarithmic = false) => new
     {
         xaxis = new { title = new { text = "time (s)" }, range = new[] { record.Start, record.End } },
-        yaxis = new { title = new { text = quantity }, rangemode = "tozero", type = logarithmic ? "log" : "linear", dtick = logarithmic ? "D2" : null, tickformat = "~g" },
+        yaxis = new
+        {
+            title = new { text = quantity },
+            rangemode = "tozero",
+            type = logarithmic ? "log" : "linear",
+            dtick = logarithmic ? "D2" : null,
+            tickformat = "~g",
+        },
         showlegend = true,
         shapes = findings.Events.Take(MaxMarkedEvents).Select(fault => new
         {
             type = "rect",
-            layer = "below",
             yref = "paper",
             x0 = fault.Start,
             x1 = fault.End ?? fault.Start,
             y0 = 0,
             y1 = 1,
-            fillcolor = "#fbf0d9",
-            line = new { color = "#ecd199", width = 1 },
+            fillcolor = "rgba(230, 159, 0, 0.12)",
+            line = new { color = "rgba(230, 159, 0, 0.5)", width = 1 },
         }),
-        annotations = findings.Events.Take(labelled && findings.Events.Count <= MaxLabelledEvents ? MaxLabelledEvents : 0).Select(fault => new
+        annotations = findings.Events.Where(_ => labelled && findings.Events.Count <= MaxLabelledEvents).Select(fault => new
         {
             text = StudyFindings.Describe(fault).Replace(' ', '\n'),
             x = fault.Start,
@@ -146,18 +158,29 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
 
     private void AddTables()
     {
-        string[] columns = ["Catheter", "Electrodes", "Sensors", "Located (%)", "Uncertainty (mm)", "RMS error (mm)", "Inside 95 % (%)", "Affine RMS error (mm)"];
-        int shown = !findings.IsScored ? 5 : findings.Baseline is null ? 7 : 8;
-        page.Table($"Each catheter, {findings.Period}", columns[..shown], findings.Catheters.Zip(record.Totals).Select((pair, index) => new object?[]
-        {
-            pair.First.Name, pair.First.Electrodes.Count, pair.First.Sensors.Count, Math.Round(100 * pair.Second.Located, 1),
-            Math.Round(pair.Second.Uncertainty, 2), Math.Round(pair.Second.RmsError, 2), Math.Round(100 * pair.Second.Inside95, 1),
-            Math.Round(findings.AffineError(index), 2),
-        }[..shown]));
+        string[] columns =
+        [
+            "Catheter", "Electrodes", "Sensors", "Located (%)", "Uncertainty (mm)",
+            .. findings.IsScored ? ["RMS error (mm)", "Inside 95 % (%)"] : Array.Empty<string>(),
+            .. findings.IsScored && findings.Baseline is not null ? ["Affine RMS error (mm)"] : Array.Empty<string>(),
+        ];
+        var rows = findings.Catheters.Select((catheter, index) => CatheterRow(catheter, index)[..columns.Length]);
+        page.Table($"Each catheter, {findings.Period}", columns, rows);
         if (findings.Events.Count > 0)
         {
-            page.Table("Events", ["Start (s)", "End (s)", "Kind", "Subject"], findings.Events.OrderBy(fault => fault.Start)
-                .Select(fault => new object?[] { $"{fault.Start:0.00}", $"{fault.End:0.00}", Spelling.Of(fault.Kind), fault.Subject }));
+            page.Table("Events", ["Kind", "Subject", "Start (s)", "End (s)"], findings.Events.OrderBy(fault => fault.Start)
+                .Select(fault => new object?[] { fault.Kind, fault.Subject, $"{fault.Start:0.00}", $"{fault.End:0.00}" }));
         }
+    }
+
+    private object?[] CatheterRow(Catheter catheter, int index)
+    {
+        Tally tally = record.Totals[index];
+        return
+        [
+            catheter.Name, catheter.Electrodes.Count, catheter.Sensors.Count, Math.Round(100 * tally.Located, 1),
+            Math.Round(tally.Uncertainty, 2), Math.Round(tally.RmsError, 2), Math.Round(100 * tally.Inside95, 1),
+            Math.Round(findings.AffineError(index), 2),
+        ];
     }
 }

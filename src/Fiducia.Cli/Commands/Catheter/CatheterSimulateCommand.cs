@@ -16,14 +16,19 @@ internal static class CatheterSimulateCommand
     public static Command Create()
     {
         var presets = PhantomPresets.ByName;
-        var preset = CommandOptions.Parsed<PhantomOptions?>("--preset", "The catheters, and for faults a script of faults. [default: mapping]",
+        var preset = CommandOptions.Parsed<PhantomOptions?>(
+            "--preset",
+            "The catheters; faults is mapping with a script of faults. [default: mapping]",
             string.Join('|', presets.Keys), name => presets.GetValueOrDefault(Spelling.Key(name))
                 ?? throw new FiduciaException($"{Spelling.Quote(name)} is not one of {Spelling.List(presets.Keys)}."));
-        var setup = CommandOptions.File("--setup", "A study.json whose drives and catheters replace the preset's. Its tables are not read.");
-        var faults = CommandOptions.Repeated("--fault", "Adds a fault, as sensor-lost:20-25:abl.s or impedance-shift:40::0.5. The kinds are "
+        var setup = CommandOptions.File(
+            "--setup", "A study.json whose drives and catheters replace the preset's. Its tables are not read.");
+        var faults = CommandOptions.Repeated(
+            "--fault", "Adds a fault, as sensor-lost:20-25:abl.s or impedance-shift:40::0.5. The kinds are "
             + $"{string.Join(", ", Enum.GetValues<FaultKind>().Select(Spelling.Of))}.", "KIND:START-END:SUBJECT:SIZE", ParseFault);
         var seed = CommandOptions.Seed();
-        var body = CommandOptions.OptionalInteger("--body-seed", "Decides the body alone, for several studies of one patient. [default: the seed]");
+        var body = CommandOptions.OptionalInteger(
+            "--body-seed", "Decides the body alone, for several studies of one patient. [default: the seed]");
         var duration = CommandOptions.Number("--duration", "In seconds.", 90, 0.1, 1e6);
         var rate = CommandOptions.Number("--impedance-rate", "Samples a second.", 100, 2, 10_000);
         var magneticRate = CommandOptions.Number("--magnetic-rate", "Readings of each sensor a second.", 50, 1, 10_000);
@@ -31,7 +36,8 @@ internal static class CatheterSimulateCommand
         var drop = CommandOptions.Number("--drop", "The chance that a sample or a reading is missing.", 0, 0, 0.9);
         var noise = CommandOptions.Number("--noise", "Scales the noise of the impedances and the sensors.", 1, 0, 50);
         var gain = CommandOptions.Number("--gain", "Scales the impedances, as another amplifier would.", 1, 1e-6, 1e6);
-        var cell = CommandOptions.Number("--cell-size", "Of the torso's cells at the heart, in mm. Larger solves sooner.", 6, 3, 16);
+        var cell =
+            CommandOptions.Number("--cell-size", "Of the torso's cells at the heart, in mm. Larger solves sooner.", 6, 3, 16);
         Option[] options = [preset, setup, faults, seed, body, duration, rate, magneticRate, jitter, drop, noise, gain, cell];
         return Analysis.CreateWithoutInput("simulate", "Writes a study of a simulated patient, with its truth.", options, job =>
         {
@@ -90,7 +96,8 @@ internal static class CatheterSimulateCommand
             lastTick = tick;
         }
 
-        var events = phantom.Events.Select(fault => new { kind = fault.Kind, start_s = fault.Start, end_s = fault.End, subject = fault.Subject });
+        var events = phantom.Events.Select(
+            fault => new { kind = fault.Kind, start_s = fault.Start, end_s = fault.End, subject = fault.Subject });
         File.WriteAllText(pathFor("truth-events.json"), JsonFile.Format(JsonFile.ToNode(events)!));
         job.Summarize(new { simulated = true, seed = options.Seed, duration_s = options.Duration, electrodes = electrodes.Length });
         job.Say($"Simulated {options.Duration} s of {electrodes.Length} electrodes, with {phantom.Events.Count} event(s) to find.");
@@ -101,7 +108,8 @@ internal static class CatheterSimulateCommand
         string[] parts = text.Split(':', StringSplitOptions.TrimEntries);
         if (parts.Length is < 2 or > 4 || parts[1].Split('-') is not { Length: <= 2 } times)
         {
-            throw new FiduciaException($"{Spelling.Quote(text)} should read KIND:START-END:SUBJECT:SIZE, of which KIND:START is enough.");
+            throw new FiduciaException(
+                $"{Spelling.Quote(text)} should read KIND:START-END:SUBJECT:SIZE, of which KIND:START is enough.");
         }
 
         double? end = times is [_, not "" and var last] ? CommandOptions.ParseNumber(last) : null;

@@ -32,8 +32,9 @@ internal sealed record StudyFindings(StudyRecord Record, StudyRecord? Baseline, 
     {
         if (Record.FirstLocated is null)
         {
-            throw new FiduciaException($"No electrode could be located in these {Record.End - Record.Start:0.#} s. The field is learned while a catheter "
-                + "with a sensor moves in all three directions, with the reference sensor in view. Record for longer, or start from a saved --field.");
+            throw new FiduciaException($"No electrode could be located in these {Record.Duration:0.#} s. The field is learned "
+                + "while a catheter with a sensor moves in all three directions, with the reference sensor in view. "
+                + "Record for longer, or start from a saved --field.");
         }
 
         if (Record.HasTruth && !IsScored)
@@ -41,13 +42,22 @@ internal sealed record StudyFindings(StudyRecord Record, StudyRecord? Baseline, 
             job.Warn("The truth has no row at the time of a located electrode, so no error is reported.");
         }
 
-        job.Summarize(new { duration_s = Math.Round(Record.End - Record.Start, 6), samples = Record.Samples, first_located_s = Record.FirstLocated, events = Events.Count });
+        job.Summarize(new
+        {
+            duration_s = Math.Round(Record.Duration, 6),
+            samples = Record.Samples,
+            first_located_s = Record.FirstLocated,
+            events = Events.Count,
+        });
         job.Summarize(Figures(Total, AffineError()));
-        job.Summarize(new { catheters = Catheters.Index().ToDictionary(c => c.Item.Name, c => Figures(Record.Totals[c.Index], AffineError(c.Index))) });
-        job.Say($"{Record.Samples} samples in {Record.End - Record.Start:0.#} s. Figures {Period}:");
+        var catheters =
+            Catheters.Index().ToDictionary(c => c.Item.Name, c => Figures(Record.Totals[c.Index], AffineError(c.Index)));
+        job.Summarize(new { catheters });
+        int width = Catheters.Max(catheter => catheter.Name.Length);
+        job.Say($"{Record.Samples} samples in {Record.Duration:0.#} s. Figures {Period}:");
         foreach ((int index, Catheter catheter) in Catheters.Index())
         {
-            job.Say($"  {catheter.Name.PadRight(Catheters.Max(other => other.Name.Length))}  {Line(Record.Totals[index], AffineError(index))}");
+            job.Say($"  {catheter.Name.PadRight(width)}  {Line(Record.Totals[index], AffineError(index))}");
             if (Record.Totals[index].Located == 0)
             {
                 job.Warn($"The catheter {Spelling.Quote(catheter.Name)} was not located {Period}.");

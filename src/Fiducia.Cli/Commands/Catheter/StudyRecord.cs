@@ -39,6 +39,8 @@ internal sealed class StudyRecord : IDisposable
 
     public double End { get; private set; }
 
+    public double Duration => End - Start;
+
     public double? FirstLocated { get; private set; }
 
     /// <summary>Do the totals leave out the start-up? Not if nothing was located after it.</summary>

@@ -31,7 +31,7 @@ fiducia.view("catheter-view", (element, { electrodes, catheters, frames }) => {
       { ...points(strands.flatMap(strand => [...strand.map(i => frame.positions[i]), null])), ...group, ...decoration,
         mode: "lines", line: { color: colour, width: 7 } },
       { ...at, ...group, ...decoration, mode: "markers", opacity: 0.15,
-        marker: { color: colour, line: { width: 0 }, size: shown.map(i => Math.min(60, 10 + 12 * frame.uncertainty[i])) } },
+        marker: { color: colour, line: { width: 0 }, size: shown.map(i => Math.min(60, 13 + 14 * frame.uncertainty[i])) } },
       { ...at, ...group, name, mode: "markers", hoverinfo: "text+x+y+z",
         text: shown.map(i => `${electrodes[i]} ± ${frame.uncertainty[i]} mm${inferred(i) ? ", inferred" : ""}`),
         marker: { color: colour, size: 5, symbol: shown.map(i => inferred(i) ? "circle-open" : "circle") } },

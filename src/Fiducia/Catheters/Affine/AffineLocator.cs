@@ -64,7 +64,8 @@ internal sealed class AffineLocator : ILocator
         foreach (Anchor anchor in anchors)
         {
             ReadOnlySpan<double> own = ohms.Slice(anchor.Electrode * drives, drives);
-            if (anchor.Unused is { } seen && time - seen.Time <= PairSeconds && generatorToPatient is { } frame && !own.Contains(double.NaN))
+            if (anchor.Unused is { } seen && time - seen.Time <= PairSeconds && generatorToPatient is { } frame
+                && !own.Contains(double.NaN))
             {
                 map.Add(own, frame * seen.InGenerator);
             }
@@ -72,11 +73,13 @@ internal sealed class AffineLocator : ILocator
             anchor.Unused = null;
         }
 
-        learned = learned || map.Count >= LeastPairs && PrincipalAxes.Of(map.PositionCovariance).Values.Z >= LeastSpreadMm * LeastSpreadMm;
+        learned |= !learned && map.Count >= LeastPairs
+            && PrincipalAxes.Of(map.PositionCovariance).Values.Z >= LeastSpreadMm * LeastSpreadMm;
         for (int i = 0; i < estimates.Length; i++)
         {
             estimates[i] = !learned ? new(ElectrodeStatus.Learning)
-                : map.Apply(ohms.Slice(i * drives, drives)) is var (position, covariance) && covariance.Trace <= MaxUncertaintyMm * MaxUncertaintyMm
+                : map.Apply(ohms.Slice(i * drives, drives)) is var (position, covariance)
+                    && covariance.Trace <= MaxUncertaintyMm * MaxUncertaintyMm
                 ? new(ElectrodeStatus.Ok, position, covariance)
                 : new(ElectrodeStatus.Lost);
         }
