@@ -1,0 +1,140 @@
+using Fiducia.Estimation;
+using Fiducia.Geometry;
+using Fiducia.Numerics;
+
+namespace Fiducia.Fluoroscopy;
+
+/// <summary>
+/// The catheter's end and how it moves. The tip is where hand and breath steer it, plus a swing with the heartbeat. Behind
+/// the tip electrode the catheter follows an arc. The planes' geometry is never perfect, so their rays may pass each other
+/// at some distance; left out of the model, that would look like a tip that leaps at every frame.
+/// </summary>
+internal sealed class TipModel : IProcessModel
+{
+    // Steering, in mm/s and seconds.
+    private const double SteeringSpeed = 14, SteeringMemory = 0.8;
+
+    // The heartbeat: about 2 mm each way, in a band from 60 to 100 a minute.
+    private const double BeatSigma = 1.8, BeatOmega = 2 * Math.PI * 1.3, BeatDamping = 0.25;
+
+    // Turning, in rad/s and seconds.
+    private const double TurnRate = 0.7, TurnMemory = 0.4;
+
+    // Curvature, in 1/mm and seconds.
+    private const double BendSigma = 0.015, BendMemory = 2;
+
+    // That distance, in millimetres: at the start, and how much it drifts in a second.
+    private const double MisalignmentSigma = 2, MisalignmentDrift = 0.03;
+
+    // In radians. An axis this vague is unknown, and a vaguer one would wrap the sigma points round the sphere.
+    private const double MostAxisSigma = 0.7;
+
+    private readonly VectorBlock steered = new("steered", 3), velocity = new("velocity", 3), beat = new("beat", 3), beatRate = new("beat rate", 3);
+    private readonly VectorBlock turnRate = new("turn rate", 2), bend = new("bend", 2), misalignment = new("misalignment", 1);
+    private readonly DirectionBlock axis = new("axis", Vec3.UnitZ);
+    private readonly DampedVelocity steering, turning;
+    private readonly Resonance beating;
+
+    public TipModel()
+    {
+        foreach (StateBlock block in (StateBlock[])[steered, velocity, beat, beatRate, axis, turnRate, bend, misalignment])
+        {
+            State.Add(block, 1);
+        }
+
+        (steering, turning) = (new(steered, velocity, SteeringMemory), new(axis, turnRate, TurnMemory));
+        beating = new(beat, beatRate, BeatOmega, BeatDamping);
+        (TipBlocks, ShapeBlocks) = ([steered, beat, misalignment], [steered, beat, misalignment, axis, bend]);
+    }
+
+    public GaussianState State { get; } = new();
+
+    /// <summary>Scales the variance of the tip's motion.</summary>
+    public double Vigour { get; set; } = 1;
+
+    public ReadOnlySpan<StateBlock> Blocks => State.Blocks;
+
+    /// <summary>What the tip depends on.</summary>
+    public StateBlock[] TipBlocks { get; }
+
+    /// <summary>What the rings depend on.</summary>
+    public StateBlock[] ShapeBlocks { get; }
+
+    public Vec3 Tip => steered.Vector + beat.Vector;
+
+    public Mat3 TipCovariance =>
+        Mat3.From(State[steered]) + Mat3.From(State[beat]) + Mat3.From(State[steered, beat]) + Mat3.From(State[beat, steered]);
+
+    /// <summary>How far the second plane's rays pass the first's, along the normal to both beams.</summary>
+    public double Misalignment => misalignment.Values[0];
+
+    public double MisalignmentVariance => State[misalignment][0, 0];
+
+    public Vec3 Axis => axis.Value;
+
+    /// <summary>The expected square of the axis's error, in radians.</summary>
+    public double AxisVariance => State[axis][0, 0] + State[axis][1, 1];
+
+    public bool KnowsAxis => AxisVariance < MostAxisSigma * MostAxisSigma;
+
+    /// <summary>The point on the catheter this far behind the tip's end.</summary>
+    public Vec3 PointAt(CatheterShape shape, double fromTip) =>
+        Tip - fromTip * Axis + shape.Sag(fromTip) * (bend.Values[0] * axis.First + bend.Values[1] * axis.Second);
+
+    /// <summary>Starts afresh, knowing nothing but a position.</summary>
+    public void Start(Vec3 tip, in Mat3 covariance)
+    {
+        (steered.Vector, velocity.Vector, beat.Vector, beatRate.Vector) = (tip, default, default, default);
+        State.Reset(steered, 0);
+        covariance.CopyTo(State[steered]);
+        State.Reset(velocity, SteeringSpeed);
+        State.Reset(beat, BeatSigma);
+        State.Reset(beatRate, BeatSigma * BeatOmega);
+        misalignment.Values[0] = 0;
+        State.Reset(misalignment, MisalignmentSigma);
+        Point(Vec3.UnitZ, MostAxisSigma);
+    }
+
+    /// <summary>Forgets the axis and the bend, and takes a new axis.</summary>
+    public void Point(Vec3 direction, double sigma)
+    {
+        axis.Turn(Rotation.Between(Axis, direction).ToRotationVector());
+        Array.Clear(turnRate.Values);
+        Array.Clear(bend.Values);
+        State.Reset(axis, sigma);
+        State.Reset(turnRate, TurnRate);
+        State.Reset(bend, BendSigma);
+    }
+
+    public void BoundAxisVariance()
+    {
+        if (!KnowsAxis)
+        {
+            Point(Axis, MostAxisSigma);
+        }
+    }
+
+    public void Advance(double seconds, Jacobians transition)
+    {
+        steering.Advance(seconds, transition);
+        beating.Advance(seconds, transition);
+        turning.Advance(seconds, transition);
+        double kept = Math.Exp(-seconds / BendMemory);
+        Dense.Scale(bend.Values, kept);
+        if (transition.Wanted)
+        {
+            transition[bend, bend].AddToDiagonal(kept - 1);
+        }
+    }
+
+    public void AddNoise(double seconds, Jacobians covariance)
+    {
+        double scale = Math.Sqrt(Vigour);
+        (steering.RateSigma, beating.Sigma, turning.RateSigma) = (scale * SteeringSpeed, scale * BeatSigma, Math.Max(1, Math.Sqrt(scale)) * TurnRate);
+        steering.AddNoise(seconds, covariance);
+        beating.AddNoise(seconds, covariance);
+        turning.AddNoise(seconds, covariance);
+        covariance[misalignment, misalignment].AddToDiagonal(MisalignmentDrift * MisalignmentDrift * seconds);
+        covariance[bend, bend].AddToDiagonal(BendSigma * BendSigma * (1 - Math.Exp(-2 * seconds / BendMemory)));
+    }
+}
