@@ -4,5 +4,13 @@ namespace Fiducia.Cli.Commands;
 
 internal static class XrayCommands
 {
-    public static IEnumerable<Command> Create() => [];
+    public static IEnumerable<Command> Create() =>
+    [
+        new Command("xray", "A catheter's tip in 3-D from biplane X-ray.")
+        {
+            XrayTrackCommand.Create(),
+            XrayInspectCommand.Create(),
+            XraySimulateCommand.Create(),
+        },
+    ];
 }

@@ -1,0 +1,96 @@
+using System.CommandLine;
+using Fiducia.Fluoroscopy;
+using Fiducia.Formats.Dicom;
+using Fiducia.Formats.Images;
+using Fiducia.Formats.Xray;
+
+namespace Fiducia.Cli.Commands;
+
+internal static class XrayInspectCommand
+{
+    private const string Label = "The run";
+
+    public static Command Create() => Analysis.Create(
+            "inspect",
+            "Decodes one plane's images, tells their geometry and timing, and shows the first frame for picking the clicks.",
+            ("IMAGES", "A DICOM file, or a folder of PNG or JPEG frames."),
+            [],
+            Run)
+        .WithExample("fiducia xray inspect examples/xray/short.dcm -o out/xray-inspect");
+
+    private static void Run(Job job)
+    {
+        using IFrameSource images = PlaneReader.OpenImages(job.Input);
+        var dicom = images as DicomImage;
+        using (var table = job.Output.Table("frames.csv", ["frame", "time_s", "least", "most", "mean"]))
+        {
+            double[]? times = OrWarn(job, () => PlaneTiming.Offsets(new RunPlane(), dicom?.Attributes, images.Count, Label));
+            for (int i = 0; i < images.Count; i++)
+            {
+                job.Progress("Decoding", (double)i / images.Count);
+                ushort[] samples = images.Read(i).Samples.ToArray();
+                table.Number(i + 1).Number(times?[i]).Number(samples.Min()).Number(samples.Max()).Number(samples.Average(sample => sample)).EndRow();
+            }
+
+            job.Summarize(new { encoding = dicom?.Syntax.Name, frames = images.Count, images.Columns, images.Rows, duration_s = times?[^1] });
+            job.Say($"{images.Count} frames of {images.Columns} × {images.Rows}, {dicom?.Syntax.Name ?? "PNG or JPEG"}" + (times is [_, .., var last] ? $", over {last:0.###} s." : "."));
+        }
+
+        job.Report.Title = "X-ray images";
+        job.Report.Figure("Frames", $"{images.Count}", $"{images.Columns} × {images.Rows} pixels");
+        if (OrWarn(job, () => new PlaneGeometry(new RunPlane(), images, Label, job.Warn).ArmAt(0)) is { } arm)
+        {
+            Describe(job, arm);
+        }
+
+        ShowFirstFrame(job, images);
+    }
+
+    private static void Describe(Job job, CArm arm)
+    {
+        double primary = Math.Round(double.RadiansToDegrees(arm.PrimaryAngle), 4), secondary = Math.Round(double.RadiansToDegrees(arm.SecondaryAngle), 4);
+        string angles = $"{(primary < 0 ? "RAO" : "LAO")} {Math.Abs(primary):0.#}°, {(secondary < 0 ? "CAU" : "CRA")} {Math.Abs(secondary):0.#}°";
+        string distances = $"{arm.SourceToIsocentre:0.#} mm to the isocentre, {arm.SourceToDetector:0.#} mm to the detector";
+        job.Summarize(new
+        {
+            primaryAngle_deg = primary,
+            secondaryAngle_deg = secondary,
+            sourceToDetector_mm = arm.SourceToDetector,
+            sourceToIsocentre_mm = arm.SourceToIsocentre,
+            columnSpacing_mm = arm.ColumnSpacing,
+            rowSpacing_mm = arm.RowSpacing,
+        });
+        job.Say($"{angles}; from the source {distances}; pixels of {arm.ColumnSpacing:0.####} mm.");
+        job.Report.Figure("View", angles, distances).Figure("Pixel", $"{arm.ColumnSpacing:0.####} mm", "on the detector");
+    }
+
+    private static void ShowFirstFrame(Job job, IFrameSource images)
+    {
+        if (XrayPicture.HasBurnedInText(images))
+        {
+            job.Warn("The images have burned-in text, which may name the patient, so no picture is written.");
+        }
+        else if (job.WantsReport)
+        {
+            XrayImage first = images.Read(0);
+            byte[] png = new XrayPicture(first, new Window(0, 0, first.Columns, first.Rows), ImageCodecs.MaxSide).Png(first);
+            job.Report.Script("The first frame", "xray-clicks.js", new { image = "data:image/png;base64," + Convert.ToBase64String(png) },
+                "Click the tip's end and then the centre of the next electrode, and copy the line into this plane of the run file.");
+        }
+    }
+
+    // What tracking would refuse is only a warning here.
+    private static T? OrWarn<T>(Job job, Func<T> read)
+        where T : class
+    {
+        try
+        {
+            return read();
+        }
+        catch (FiduciaException error)
+        {
+            job.Warn(error.Message);
+            return null;
+        }
+    }
+}

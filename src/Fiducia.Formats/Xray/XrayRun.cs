@@ -1,0 +1,91 @@
+using Fiducia.Fluoroscopy;
+using Fiducia.Formats.Json;
+using Fiducia.Formats.Tables;
+
+namespace Fiducia.Formats.Xray;
+
+/// <summary>A run file and the images or detections that it names, read a frame at a time.</summary>
+public sealed class XrayRun : IDisposable
+{
+    private readonly List<PlaneReader> readers = [];
+    private readonly double[] starts;
+
+    internal XrayRun(string path, TableOptions options)
+    {
+        RunFile file = JsonFile.Read<RunFile>(path);
+        Catheter = new CatheterShape(file.Catheter.Diameter, file.Catheter.Electrodes.Select(band => new ElectrodeBand(band.FromTip, band.Length)));
+        TipTracker.CheckPlaneCount(file.Planes.Count);
+        try
+        {
+            foreach (RunPlane plane in file.Planes)
+            {
+                readers.Add(new PlaneReader(path, plane, readers.Count, options));
+            }
+
+            starts = PlaneTiming.Starts([.. readers.Select(reader => (reader.GivenStart, reader.Tags, reader.Label))]);
+            CheckStarts(options.Warn);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The catheter to track.</summary>
+    public CatheterShape Catheter { get; }
+
+    /// <summary>Each plane's geometry and clicks.</summary>
+    public IReadOnlyList<XrayPlane> Planes => [.. readers.Select(reader => reader.Plane)];
+
+    internal IReadOnlyList<PlaneReader> Readers => readers;
+
+    /// <summary>Opens a run file. Doubts that do not stop it go to <paramref name="warn"/>, perhaps more than once.</summary>
+    /// <exception cref="FiduciaException">A file cannot be read, or the geometry or timing is incomplete.</exception>
+    public static XrayRun Open(string path, Action<string>? warn = null) => new(path, new TableOptions { Warn = warn });
+
+    /// <summary>The frames of all planes, in time order.</summary>
+    public IEnumerable<XrayFrame> ReadFrames()
+    {
+        List<IEnumerator<XrayFrame>> planes = [.. readers.Select((reader, i) => reader.Frames(starts[i]).GetEnumerator())];
+        try
+        {
+            List<IEnumerator<XrayFrame>> waiting = planes.FindAll(plane => plane.MoveNext());
+            while (waiting.MinBy(plane => plane.Current.Time) is { } next)
+            {
+                yield return next.Current;
+                if (!next.MoveNext())
+                {
+                    waiting.Remove(next);
+                }
+            }
+        }
+        finally
+        {
+            planes.ForEach(plane => plane.Dispose());
+        }
+    }
+
+    /// <summary>Closes the files.</summary>
+    public void Dispose() => readers.ForEach(reader => reader.Dispose());
+
+    private void CheckStarts(Action<string>? warn)
+    {
+        if (readers.Exists(reader => reader.Images is null))
+        {
+            return;
+        }
+
+        double gap = starts.Max() - readers.Select((reader, i) => starts[i] + reader.Duration).Min();
+        if (gap > TipTracker.LongestGap)
+        {
+            throw new FiduciaException(FormattableString.Invariant(
+                $"One plane ends {gap:0.#} s before another starts, so they are not one run. If the clocks are wrong, give every plane \"start_s\"."));
+        }
+
+        if (readers[0].GivenStart is null && starts.Distinct().Count() == 1)
+        {
+            warn?.Invoke("By their tags the planes fire at the same instant. If they fire in turn, give every plane \"start_s\".");
+        }
+    }
+}
