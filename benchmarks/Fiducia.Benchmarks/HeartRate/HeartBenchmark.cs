@@ -26,7 +26,8 @@ internal sealed class HeartBenchmark : IBenchmark
             ("one noisy lead, beats and rate", () => Estimate([noisy], Seconds)),
             ("two leads and a pleth", () => Estimate([ecg, ecg, pleth], Seconds)),
         ];
-        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(cases, each => ProcessorSeconds(each.Work)))];
+        double[][] rounds = [.. Enumerable.Range(0, Rounds)
+            .Select(_ => Array.ConvertAll(cases, each => ProcessorSeconds(each.Work)))];
         double[] times = [.. cases.Select((_, i) => Timing.Percentile(rounds.Select(round => round[i]), 50))];
         foreach (var ((name, _), time) in cases.Zip(times))
         {
@@ -55,7 +56,8 @@ internal sealed class HeartBenchmark : IBenchmark
         {
             if (second is 3 * 3600 or 12 * 3600 or Day)
             {
-                Console.WriteLine($"live heap after {second / 3600,2} h: {(GC.GetTotalMemory(forceFullCollection: true) - before) / 1e3:F0} kB");
+                Console.WriteLine(
+                    $"live heap after {second / 3600,2} h: {(GC.GetTotalMemory(forceFullCollection: true) - before) / 1e3:F0} kB");
             }
         });
     }

@@ -10,7 +10,8 @@ internal sealed record EdfSignal(string Label, string Unit, int Samples, int Sta
 }
 
 /// <summary>The header of an EDF, EDF+, BDF or BDF+ file. A count of −1 records means that it is not known.</summary>
-internal sealed record EdfHeader(int SampleBytes, bool Discontinuous, long Records, double RecordSeconds, IReadOnlyList<EdfSignal> Signals)
+internal sealed record EdfHeader(
+    int SampleBytes, bool Discontinuous, long Records, double RecordSeconds, IReadOnlyList<EdfSignal> Signals)
 {
     public const int MostRecordBytes = 64 << 20;
 
@@ -41,23 +42,28 @@ internal sealed record EdfHeader(int SampleBytes, bool Discontinuous, long Recor
             // The signals' fields are stored a field at a time: all labels, then all transducers, and so on.
             string Field(int before, int width) => fields.Substring(before * count + i * width, width).Trim(' ', '\0');
             int samples = (int)Whole(Field(216, 8), "number of samples a record", 0, 99_999_999);
-            var (low, high, least, most) = (Number(Field(104, 8)), Number(Field(112, 8)), Number(Field(120, 8)), Number(Field(128, 8)));
+            var (low, high, least, most) = (Number(Field(104, 8)), Number(Field(112, 8)), Number(Field(120, 8)),
+                Number(Field(128, 8)));
             double scale = (high - low) / (most - least);
             signals.Add(new EdfSignal(Field(0, 16), Field(96, 8), samples, start, scale, low - scale * least));
             if ((start += samples * sampleBytes) > MostRecordBytes)
             {
-                throw new FiduciaException($"{name} has data records of over {MostRecordBytes >> 20} MB. Save it with shorter records.");
+                throw new FiduciaException(
+                    $"{name} has data records of over {MostRecordBytes >> 20} MB. Save it with shorter records.");
             }
         }
 
-        double seconds = Number(head[244..252]);
-        return seconds >= 0
-            ? new(sampleBytes, head[192..197] is "EDF+D" or "BDF+D", Whole(head[236..244], "number of records", -1, 99_999_999), seconds, signals)
-            : throw new FiduciaException($"{name}: the length of a record, {Spelling.Quote(head[244..252].Trim())}, is not a number of seconds.");
+        long records = Whole(head[236..244], "number of records", -1, 99_999_999);
+        double seconds = Number(head[244..252]) is >= 0 and var length ? length : throw Damaged(head[244..252], "length of a record");
+        return new(sampleBytes, head[192..197] is "EDF+D" or "BDF+D", records, seconds, signals);
 
-        long Whole(string text, string what, long least, long most) => Number(text) is var value && double.IsInteger(value) && value >= least && value <= most
-            ? (long)value
-            : throw new FiduciaException($"{name}: the {what}, {Spelling.Quote(text.Trim())}, is not valid. The header is damaged.");
+        long Whole(string text, string what, long least, long most) =>
+            Number(text) is var value && double.IsInteger(value) && value >= least && value <= most
+                ? (long)value
+                : throw Damaged(text, what);
+
+        FiduciaException Damaged(string text, string what) =>
+            new($"{name}: the {what}, {Spelling.Quote(text.Trim())}, is not valid. The header is damaged.");
     }
 
     /// <summary>Some writers put a decimal comma, against the specification.</summary>

@@ -75,7 +75,7 @@ internal sealed class EdfReader : IWaveformReader
         signal.Unit == "" ? null : signal.Unit,
         header.RecordSeconds > 0 ? signal.Samples / header.RecordSeconds : 0,
         signal.Samples == 0 || header.RecordSeconds == 0 ? "it has no samples in time"
-        : signal.Scale == 0 || !double.IsFinite(signal.Scale + signal.Offset) ? "its physical or digital range is empty or not a number"
+        : signal.Scale == 0 || !double.IsFinite(signal.Scale + signal.Offset) ? "its physical or digital range is not valid"
         : null);
 
     private bool ReadRecord(byte[] record)
@@ -127,5 +127,6 @@ internal sealed class EdfReader : IWaveformReader
         }
     }
 
-    private FiduciaException Error(string message) => new(FormattableString.Invariant($"{name}, data record {records + 1}: {message}"));
+    private FiduciaException Error(string message) =>
+        new(FormattableString.Invariant($"{name}, data record {records + 1}: {message}"));
 }

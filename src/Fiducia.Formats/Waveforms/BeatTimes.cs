@@ -25,11 +25,13 @@ internal sealed record BeatTimes(IReadOnlyList<string> Channels, IReadOnlyList<(
             var (index, last) = seen.GetValueOrDefault(name, (seen.Count, double.NegativeInfinity));
             if (now <= last)
             {
-                throw table.Error(time, "the time repeats or goes back. Sort each channel's beats by time; for a waveform, give --rate HZ.");
+                throw table.Error(
+                    time, "the time repeats or goes back. Sort each channel's beats by time; for a waveform, give --rate HZ.");
             }
 
             seen[name] = (index, now);
-            beats.Add(beats.Count < MostBeats ? (index, now) : throw table.Error($"there are over {MostBeats} beats. Split the table."));
+            beats.Add(
+                beats.Count < MostBeats ? (index, now) : throw table.Error($"there are over {MostBeats} beats. Split the table."));
         }
 
         return Checked(table.FileName, [.. seen.OrderBy(pair => pair.Value.Index).Select(pair => pair.Key)], beats);
@@ -50,6 +52,8 @@ internal sealed record BeatTimes(IReadOnlyList<string> Channels, IReadOnlyList<(
                 $"{file} has beats about {usual:G4} apart, which cannot be seconds. Convert them, as with --columns \"time_s=1*0.001\"."));
         }
 
-        return steps.Max() > Gaps.LongestSeconds ? throw new FiduciaException($"{file}: {Gaps.TooLong(steps.Max())}") : new(channels, beats);
+        return steps.Max() > Gaps.LongestSeconds
+            ? throw new FiduciaException($"{file}: {Gaps.TooLong(steps.Max())}")
+            : new(channels, beats);
     }
 }

@@ -9,7 +9,8 @@ internal static class Gaps
     private static readonly double[] Missing = [.. Enumerable.Repeat(double.NaN, 4096)];
 
     public static string TooLong(double seconds) =>
-        FormattableString.Invariant($"a gap of {seconds:G6} s is longer than the limit of 7 days. Mend the times, or split the recording.");
+        FormattableString.Invariant(
+            $"a gap of {seconds:G6} s is longer than the limit of 7 days. Mend the times, or split the recording.");
 
     /// <summary>Sends each signal its count of missing samples, keeping the signals abreast.</summary>
     public static void Send(IReadOnlyList<int> signals, Func<int, long> count, SampleSink sink)

@@ -21,18 +21,23 @@ internal static partial class HeartChannelNames
     private static partial Regex Separators();
 
     /// <summary>Figures and labels worked out from a waveform, such as "ECG HR" or "ABP mean".</summary>
-    [GeneratedRegex(@"(?i)\b(hr|rate|bpm|rr|st|peaks?|beats?|time|quality|status|artif\w*|resp\w*|sys\w*|dia\w*|mean)\b", RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?i)\b(hr|rate|bpm|rr|st|peaks?|beats?|time|quality|status|artif\w*|resp\w*|sys\w*|dia\w*|mean)\b",
+        RegexOptions.CultureInvariant)]
     private static partial Regex Derived();
 
     [GeneratedRegex(
-        @"(?i)e[ck]g|^(lead ?)?(i{1,3}|av[rlf]|v[1-9]?r?|v[xyz]|ml ?(i{1,3}|[1-5])|mcl\d?|mv\d|c[cms]\d|d(i{1,3}|[1-4]))( [mu]?v)?$|^lead ?\d+\b",
+        @"(?i)e[ck]g|^(lead ?)?(i{1,3}|av[rlf]|v[1-9]?r?|v[xyz]|ml ?(i{1,3}|[1-5])|mcl\d?|mv\d|c[cms]\d|d(i{1,3}|[1-4]))( [mu]?v)?$"
+            + @"|^lead ?\d+\b",
         RegexOptions.CultureInvariant)]
     private static partial Regex Ecg();
 
     [GeneratedRegex(@"(?i)ple?th|ppg|\bbvp\b|^pulse( ?wave\w*| ?ox\w*)?$|spo2 ?wave", RegexOptions.CultureInvariant)]
     private static partial Regex Pleth();
 
-    [GeneratedRegex(@"(?i)\b(a|i|ao|f|re)?bp\d?\b|\b(art|aop|fap|uap)\d?\b|arterial|blood ?pressure|^pressure$", RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?i)\b(a|i|ao|f|re)?bp\d?\b|\b(art|aop|fap|uap)\d?\b|arterial|blood ?pressure|^pressure$",
+        RegexOptions.CultureInvariant)]
     private static partial Regex Arterial();
 
     /// <summary>In a sleep study these mean the airway, in cmH2O.</summary>

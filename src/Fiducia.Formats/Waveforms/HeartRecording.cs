@@ -72,6 +72,7 @@ internal sealed record HeartRecording(IWaveformReader? Waveforms, BeatTimes? Bea
 
         int?[] known = [time, table.Find("channel")?.Index];
         return table.Header.Index().All(column => known.Contains(column.Index)
-            || (table.HasHeader && Units.Split(column.Item).Stem is "" or "rr" or "interval" or "sample" or "label" or "type" or "symbol"));
+            || (table.HasHeader
+                && Units.Split(column.Item).Stem is "" or "rr" or "interval" or "sample" or "label" or "type" or "symbol"));
     }
 }

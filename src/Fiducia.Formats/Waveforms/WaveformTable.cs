@@ -19,6 +19,9 @@ internal sealed class WaveformTable : IWaveformReader
     /// <summary>Rows further apart than this many seconds, and than a few periods, have a gap between them.</summary>
     private const double LongestStep = 0.04;
 
+    /// <summary>Without times, a few empty rows are layout, but this many together are samples missing from every signal.</summary>
+    private const int EmptyRowsOfAGap = 5;
+
     private readonly TableReader table;
     private readonly Column? time;
     private readonly int[] columns;
@@ -26,6 +29,7 @@ internal sealed class WaveformTable : IWaveformReader
     private readonly FiduciaException?[] faults;
     private readonly double rate;
     private double lastTime = double.NaN;
+    private long rows, lastLine;
 
     /// <summary>Takes over a table that no row has been read from. A given rate overrules a time column.</summary>
     public WaveformTable(TableReader table, double? givenRate)
@@ -37,9 +41,10 @@ internal sealed class WaveformTable : IWaveformReader
         if (givenRate is null && time is null)
         {
             throw new FiduciaException(
-                $"{table.FileName} has no time_s column. Give the sample rate with --rate HZ, or name the column with --columns time_s=NAME.");
+                $"{table.FileName} has no time_s column. Give the sample rate with --rate HZ, or map one with --columns time_s=NAME.");
         }
 
+        rate = givenRate ?? 0;
         ReadHead();
         rate = givenRate ?? RateOfHead();
         StartTime = head.Peek().Time;
@@ -65,7 +70,7 @@ internal sealed class WaveformTable : IWaveformReader
         while (NextRow(wanted, after) is { } rowTime)
         {
             // Positions count samples. A row within a hundredth of a period of the grid is on it.
-            double position = time is null ? sent : (rowTime - StartTime) * rate, step = (rowTime - timeBefore) * rate;
+            double position = (rowTime - StartTime) * rate, step = (rowTime - timeBefore) * rate;
             bool bridged = step <= Math.Max(3, LongestStep * rate);
             for (; sent <= position + 0.01; sent++)
             {
@@ -125,7 +130,9 @@ internal sealed class WaveformTable : IWaveformReader
     {
         if (time is not { } column)
         {
-            return 0;
+            long skipped = rows == 0 ? 0 : table.LineNumber - lastLine - 1;
+            (rows, lastLine) = (rows + 1 + (skipped >= EmptyRowsOfAGap ? skipped : 0), table.LineNumber);
+            return (rows - 1) / rate;
         }
 
         double now = table.Time(column), gap = now - lastTime;

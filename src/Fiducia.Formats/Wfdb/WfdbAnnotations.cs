@@ -4,7 +4,8 @@ using Fiducia.Formats.Waveforms;
 
 namespace Fiducia.Formats.Wfdb;
 
-internal readonly record struct WfdbAnnotation(long Sample, int Code, int Subtype = 0, int Channel = 0, int Number = 0, string? Text = null)
+internal readonly record struct WfdbAnnotation(
+    long Sample, int Code, int Subtype = 0, int Channel = 0, int Number = 0, string? Text = null)
 {
     public const int Normal = 1, Ventricular = 5, Note = 22;
 
@@ -51,29 +52,32 @@ internal static class WfdbAnnotations
 
     public static IEnumerable<WfdbAnnotation> Read(Stream stream, string name)
     {
-        WfdbAnnotation? pending = null;
+        WfdbAnnotation pending = default;
         long sample = 0;
         int channel = 0, number = 0;
         for (int word = Word(); word != 0; word = Word())
         {
             int code = word >> StepBits, value = word & LongestStep;
-            if (code < Skip && pending is { Code: > 0 } whole)
+            if (code < Skip && pending.Code > 0)
             {
-                yield return whole;
+                yield return pending;
             }
 
             // The channel and the number stay in force for the annotations that follow.
             sample += code == Skip ? Word() << 16 | Word() : code < Skip ? value : 0;
             (channel, number) = (code == Channel ? (byte)value : channel, code == Number ? (sbyte)value : number);
-            string? text = code == Text ? ReadText(value) : pending?.Text;
-            pending = code < Skip ? new WfdbAnnotation(sample, code, 0, channel, number)
-                : pending is not { } last ? null
-                : last with { Subtype = code == Subtype ? (sbyte)value : last.Subtype, Channel = channel, Number = number, Text = text };
+            pending = code switch
+            {
+                < Skip => new WfdbAnnotation(sample, code, 0, channel, number),
+                Subtype => pending with { Subtype = (sbyte)value },
+                Text => pending with { Text = ReadText(value) },
+                _ => pending with { Channel = channel, Number = number },
+            };
         }
 
-        if (pending is { Code: > 0 } final)
+        if (pending.Code > 0)
         {
-            yield return final;
+            yield return pending;
         }
 
         int Word() => Byte() | Byte() << 8;
@@ -83,6 +87,7 @@ internal static class WfdbAnnotations
             : throw new FiduciaException($"{name} is cut short, or is not a WFDB annotation file: it has no end mark.");
 
         string ReadText(int length) =>
-            Encoding.UTF8.GetString([.. Enumerable.Range(0, length + length % 2).Select(_ => (byte)Byte())], 0, length).Split('\0')[0];
+            Encoding.UTF8.GetString([.. Enumerable.Range(0, length + length % 2).Select(_ => (byte)Byte())], 0, length)
+                .Split('\0')[0];
     }
 }

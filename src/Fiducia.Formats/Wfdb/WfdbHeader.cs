@@ -111,7 +111,8 @@ internal sealed partial record WfdbHeader(
         {
             if (line.Trim() is [not '#', ..] text)
             {
-                return text.ToString().Split([' ', '\t'], most, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+                return text.ToString()
+                    .Split([' ', '\t'], most, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
             }
         }
 
@@ -125,12 +126,15 @@ internal sealed partial record WfdbHeader(
             : name;
 
     private static double Number(LineReader lines, string text, string what) =>
-        NumberText.TryParse(text, out double value) ? value : throw lines.Error($"the {what} {Spelling.Quote(text)} is not a number.");
+        NumberText.TryParse(text, out double value)
+            ? value
+            : throw lines.Error($"the {what} {Spelling.Quote(text)} is not a number.");
 
     private static long Integer(LineReader lines, string text, string what, long least, long most) =>
         NumberText.TryParse(text, out double value) && double.IsInteger(value) && value >= least && value <= most
             ? (long)value
-            : throw lines.Error(FormattableString.Invariant($"the {what} {Spelling.Quote(text)} should be a whole number from {least} to {most}."));
+            : throw lines.Error(FormattableString.Invariant(
+                $"the {what} {Spelling.Quote(text)} should be a whole number from {least} to {most}."));
 
     [GeneratedRegex(@"^(?<format>\d+)(x(?<x>\d+)|:(?<skew>\d+)|\+(?<offset>\d+)){0,3}$")]
     private static partial Regex FormatField();

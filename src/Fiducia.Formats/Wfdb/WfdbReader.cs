@@ -97,7 +97,8 @@ internal sealed class WfdbReader : IWaveformReader
             var like = Layout[id];
             var source = header.Segments[0].Frames > 0
                 ? part.Signals.ElementAtOrDefault(id)
-                : part.Signals.Where(signal => signal.Name == like.Name).ElementAtOrDefault(Layout.Take(id).Count(s => s.Name == like.Name));
+                : part.Signals.Where(signal => signal.Name == like.Name)
+                    .ElementAtOrDefault(Layout.Take(id).Count(s => s.Name == like.Name));
             string? problem = source is null ? null
                 : source.SamplesPerFrame != like.SamplesPerFrame ? "its rate differs from the record's"
                 : segment.ProblemOf(source);

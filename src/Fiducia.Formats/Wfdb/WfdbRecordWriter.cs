@@ -1,7 +1,8 @@
 namespace Fiducia.Formats.Wfdb;
 
 /// <summary>Writes signals of one rate as a record in format 16. Each has a name, a unit and a gain in steps a unit.</summary>
-internal sealed class WfdbRecordWriter(string headerPath, double rate, IReadOnlyList<(string Name, string Unit, int Gain)> signals) : IDisposable
+internal sealed class WfdbRecordWriter(
+    string headerPath, double rate, IReadOnlyList<(string Name, string Unit, int Gain)> signals) : IDisposable
 {
     private readonly BinaryWriter writer = new(File.Create(Path.ChangeExtension(headerPath, ".dat")));
     private readonly short[] first = new short[signals.Count], sums = new short[signals.Count];
@@ -29,6 +30,7 @@ internal sealed class WfdbRecordWriter(string headerPath, double rate, IReadOnly
         string name = Path.GetFileNameWithoutExtension(headerPath);
         var lines = signals.Select((signal, i) =>
             FormattableString.Invariant($"{name}.dat 16 {signal.Gain}/{signal.Unit} 16 0 {first[i]} {sums[i]} 0 {signal.Name}\n"));
-        File.WriteAllText(headerPath, FormattableString.Invariant($"{name} {signals.Count} {rate} {frames}\n") + string.Concat(lines));
+        File.WriteAllText(headerPath, FormattableString.Invariant($"{name} {signals.Count} {rate} {frames}\n")
+            + string.Concat(lines));
     }
 }

@@ -42,14 +42,11 @@ internal sealed class WfdbSegment(WfdbHeader header, string folder, Action<strin
         {
             sources.ForEach(signal => files[signal.File] = new WfdbSignalFile(PathOf(signal), Sharing(signal), blockFrames));
             Frames = Math.Min(mostFrames, files.Values.Select(file => file.Frames).DefaultIfEmpty().Max());
-            Pump([.. wanted.Select(each => new Tap(each.Id, each.SamplesPerFrame, each.Source, LaneOf(each.Source)))], files, blockFrames, sink);
-            sources.ForEach(signal => WarnIfShort(signal, files[signal.File]));
-            foreach (var signal in wanted.Select(each => each.Source).OfType<WfdbSignal>())
+            Tap[] taps = [.. wanted.Select(each => new Tap(each.Id, each.SamplesPerFrame, each.Source, LaneOf(each.Source)))];
+            Pump(taps, files, blockFrames, sink);
+            foreach (var signal in taps.Select(tap => tap.Source).OfType<WfdbSignal>())
             {
-                if (Frames == header.Frames && files[signal.File].Frames >= Frames && files[signal.File].FailsChecksum(LaneOf(signal)))
-                {
-                    warn($"{PathOf(signal)}: signal {Spelling.Quote(signal.Name)} does not match the header's checksum. The file may be damaged.");
-                }
+                WarnIfDamaged(signal, files[signal.File]);
             }
         }
         finally
@@ -77,17 +74,22 @@ internal sealed class WfdbSegment(WfdbHeader header, string folder, Action<strin
         }
     }
 
-    private void WarnIfShort(WfdbSignal signal, WfdbSignalFile file)
+    private void WarnIfDamaged(WfdbSignal signal, WfdbSignalFile file)
     {
         if (file.Frames < header.Frames)
         {
             warn(FormattableString.Invariant($"{PathOf(signal)} is cut short: it holds {file.Frames} of {header.Frames} frames."));
         }
+        else if (Frames == header.Frames && file.FailsChecksum(LaneOf(signal)))
+        {
+            warn($"{PathOf(signal)}: {Spelling.Quote(signal.Name)} does not match the header's checksum. The file may be damaged.");
+        }
     }
 
     private List<WfdbSignal> Sharing(WfdbSignal signal) => [.. header.Signals.Where(other => other.File == signal.File)];
 
-    private int LaneOf(WfdbSignal? signal) => signal is null ? -1 : Sharing(signal).FindIndex(other => ReferenceEquals(other, signal));
+    private int LaneOf(WfdbSignal? signal) =>
+        signal is null ? -1 : Sharing(signal).FindIndex(other => ReferenceEquals(other, signal));
 
     private string PathOf(WfdbSignal signal) => Path.Combine(folder, signal.File);
 

@@ -30,7 +30,7 @@ internal static class ChannelSetup
         var sharpest = channels.MinBy(channel => channel.Kind)!;
         int reference = channels.ToList().IndexOf(sharpest);
         return [.. channels.Select((channel, i) => new ChannelTrack(
-            channel, SourceFor(channel), i == reference ? new(0, 0, 0) : DelayBehind(sharpest, channel), secondsKept))];
+            channel, SourceFor(channel), i == reference ? FixedDelay(channel) : LearntDelay(sharpest, channel), secondsKept))];
     }
 
     private static BeatSource SourceFor(HeartChannel channel)
@@ -45,12 +45,19 @@ internal static class ChannelSetup
             : new PulseDetector(rate, channel.Unit);
     }
 
-    /// <summary>A pulse reaches the wrist about 0.2 s after the R wave and the finger 0.3 s; monitors add up to 0.7 s.</summary>
-    private static DelayEstimator DelayBehind(HeartChannel reference, HeartChannel channel) => (reference.Kind, channel.Kind) switch
+    /// <summary>The sharpest channel has nothing to learn from, and keeps the usual delay. A list of beats keeps its own times.</summary>
+    private static DelayEstimator FixedDelay(HeartChannel reference)
     {
-        (_, HeartChannelKind.Ecg) when channel.SampleRate is not null => new(-0.1, 0, 0.1),
-        (HeartChannelKind.Ecg, HeartChannelKind.Pressure) => new(-0.1, 0.2, 1),
-        (HeartChannelKind.Ecg, HeartChannelKind.Pleth) => new(-0.1, 0.3, 1),
-        _ => new(-0.5, 0, 1),
-    };
+        double delay = reference.SampleRate is null ? 0 : Physiology.UsualDelay(reference.Kind);
+        return new(delay, delay, delay);
+    }
+
+    /// <summary>Leads differ by less than a QRS complex lasts. Monitors add up to 0.7 s to a pulse's own delay.</summary>
+    private static DelayEstimator LearntDelay(HeartChannel reference, HeartChannel channel)
+    {
+        double usual = Physiology.UsualDelay(channel.Kind) - Physiology.UsualDelay(reference.Kind) + FixedDelay(reference).Delay;
+        return channel is { Kind: HeartChannelKind.Ecg, SampleRate: not null }
+            ? new(-0.1, 0, 0.1)
+            : new(channel.Kind == reference.Kind ? -0.5 : -0.1, usual, 1);
+    }
 }

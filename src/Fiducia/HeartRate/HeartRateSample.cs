@@ -19,7 +19,7 @@ public enum HeartRateStatus
 /// <summary>A fused heartbeat.</summary>
 public readonly record struct Heartbeat
 {
-    /// <summary>Seconds. The R wave if there is an ECG channel, otherwise the steepest rise of the pulse.</summary>
+    /// <summary>Seconds, at the R wave. Without an ECG it is put 0.2 s before a pressure pulse, or 0.3 s before a pleth's.</summary>
     public required double Time { get; init; }
 
     /// <summary>Seconds since the beat before. Null if that is too long ago, or a gap or an artefact may hide a beat between.</summary>

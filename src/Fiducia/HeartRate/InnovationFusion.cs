@@ -21,7 +21,8 @@ public sealed class InnovationFusion
         this.options = options ??= new();
         if (!(options is { ProcessVariance: >= 0, MeasurementVariance: > 0, InitialVariance: >= 0 }
             && options is { HighInnovation: > 0, HighDuration: >= 0 }
-            && double.IsFinite(options.InitialValue + options.ProcessVariance + options.MeasurementVariance + options.InitialVariance)))
+            && double.IsFinite(options.InitialValue + options.ProcessVariance + options.MeasurementVariance
+                + options.InitialVariance)))
         {
             throw new FiduciaException(
                 "The measurement variance and the high innovation must be positive, and no variance or duration negative.");
@@ -43,7 +44,9 @@ public sealed class InnovationFusion
         // E[e²] = P + Q + R, so what P and R leave unexplained estimates Q.
         ref var state = ref channels[channel];
         double unexplained = state.MeanSquaredInnovation - state.Filter.Variance - options.MeasurementVariance;
-        double processVariance = options.AdaptProcessVariance ? Math.Max(options.ProcessVariance, unexplained) : options.ProcessVariance;
+        double processVariance = options.AdaptProcessVariance
+            ? Math.Max(options.ProcessVariance, unexplained)
+            : options.ProcessVariance;
         state.Innovation = state.Filter.Step(value, processVariance, options.MeasurementVariance);
         state.MeanSquaredInnovation = double.Lerp(state.MeanSquaredInnovation, state.Innovation * state.Innovation, AdaptationGain);
         state.Measurement = value;

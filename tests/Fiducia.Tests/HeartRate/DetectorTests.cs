@@ -28,7 +28,7 @@ public class DetectorTests
     [InlineData(2000, 1, 1)]
     public void A_pulse_is_read_at_any_rate_polarity_and_mains(double rate, double gain, double mains) =>
         Of(Sinus, Pleth with { SampleRate = rate, Gain = gain, Mains = mains })
-            .FindsEveryBeat(1, delay: Pleth.PulseDelay, tolerance: 0.04);
+            .FindsEveryBeat(1, delay: Unlearnt(Pleth), tolerance: 0.04);
 
     [Theory]
     [InlineData("Sinus", 20)]
@@ -57,7 +57,7 @@ public class DetectorTests
     [InlineData(150)]
     [InlineData(220)]
     public void A_pulse_is_read_at_any_heart_rate(double rate) =>
-        Of(Sinus with { Rate = rate }, Pleth).FindsEveryBeat(from: 4, delay: Pleth.PulseDelay, tolerance: 0.04);
+        Of(Sinus with { Rate = rate }, Pleth).FindsEveryBeat(from: 4, delay: Unlearnt(Pleth), tolerance: 0.04);
 
     /// <summary>A known limit: alone, a pulse wave loses some early beats whose pulse is under half the usual size.</summary>
     [Theory]
@@ -67,7 +67,7 @@ public class DetectorTests
     public void A_pulse_alone_invents_no_beat_in_an_irregular_rhythm_and_finds_most(string rhythm, double rate)
     {
         var run = Of(new HeartScenario { Rhythm = Enum.Parse<HeartRhythm>(rhythm), Rate = rate }, Pleth);
-        Assert.All(run.Beats, time => Assert.Contains(run.Truth, beat => Math.Abs(time - Pleth.PulseDelay - beat) < 0.04));
+        Assert.All(run.Beats, time => Assert.Contains(run.Truth, beat => Math.Abs(time - Unlearnt(Pleth) - beat) < 0.04));
         Assert.InRange(run.Beats.Count, 0.9 * run.Truth.Length, run.Truth.Length);
     }
 
@@ -101,7 +101,7 @@ public class DetectorTests
     {
         var (channel, samples) = Record(Sinus, new HeartSensor { Kind = kind });
         var run = Of(Sinus, [(channel, [.. samples.Select((value, i) => i < 20 * 250 ? value : value * factor)])]);
-        run.FindsEveryBeat(from: 33, delay: kind == HeartChannelKind.Ecg ? 0 : 0.25, tolerance: 0.04);
+        run.FindsEveryBeat(from: 33, delay: Unlearnt(new() { Kind = kind }), tolerance: 0.04);
         Assert.InRange(run.RateErrors().Count(error => error > 10), 0, 2);
     }
 
@@ -114,7 +114,7 @@ public class DetectorTests
     {
         var how = Enum.Parse<HeartFaultKind>(fault);
         var run = Of(Sinus, new HeartSensor { Kind = kind, Faults = [new(how, 0, 12), new(how, 30, 33)] });
-        double delay = kind == HeartChannelKind.Ecg ? 0 : 0.25;
+        double delay = Unlearnt(new() { Kind = kind });
         run.HasStatus(HeartRateStatus.NoSignal, 0, 11);
         run.HasStatus(HeartRateStatus.NoSignal, 31, 32);
         run.FindsEveryBeat(12.3, 29.5, delay, 0.04);
@@ -143,7 +143,7 @@ public class DetectorTests
     public void Mains_and_breathing_are_not_beats_however_long_the_asystole(HeartChannelKind kind)
     {
         var run = Of(Sinus with { Duration = 200, Pauses = [(20, 180)] }, new HeartSensor { Kind = kind, Mains = 0.2 });
-        run.FindsEveryBeat(1, 199, delay: kind == HeartChannelKind.Ecg ? 0 : 0.25, tolerance: 0.04);
+        run.FindsEveryBeat(1, 199, delay: Unlearnt(new() { Kind = kind }), tolerance: 0.04);
         run.HasStatus(HeartRateStatus.NoBeats, 24, 177);
     }
 
@@ -154,4 +154,8 @@ public class DetectorTests
         (samples[100], samples[2000], samples[2100], samples[2200]) = (1e6, double.PositiveInfinity, double.MaxValue, -1e12);
         Of(Sinus, [(channel, samples)]).FindsEveryBeat(from: 12);
     }
+
+    /// <summary>A pulse channel alone assumes the usual delay, so its beats are off by the rest.</summary>
+    private static double Unlearnt(HeartSensor sensor) =>
+        sensor.Kind == HeartChannelKind.Ecg ? 0 : sensor.PulseDelay - Physiology.UsualDelay(sensor.Kind);
 }

@@ -16,7 +16,8 @@ public class EdfTests
     public void Samples_are_scaled_and_a_signal_without_a_range_blocks_nothing(bool bdf, string count)
     {
         using var reader = Open(Build(bdf, "", count, "+0", "+0.5"));
-        Assert.Equal([("ECG", 4.0, true), ("Broken", 2.0, false)], reader.Signals.Select(each => (each.Name, each.Rate, each.Problem is null)));
+        Assert.Equal([("ECG", 4.0, true), ("Broken", 2.0, false)],
+            reader.Signals.Select(each => (each.Name, each.Rate, each.Problem is null)));
         Assert.Equal([8, 13, 8, 13], reader.ReadAll()[0]);
         Assert.Empty(warnings);
     }
@@ -25,7 +26,8 @@ public class EdfTests
     [InlineData(false, "EDF+D")]
     [InlineData(true, "BDF+D")]
     public void An_interruption_is_a_gap(bool bdf, string kind) =>
-        Assert.Equal([8, 13, Missing, Missing, Missing, 8, 13, 8, 13], Open(Build(bdf, kind, "3", "+0.1", "+1.35", "+1.85")).ReadAll()[0]);
+        Assert.Equal(
+            [8, 13, Missing, Missing, Missing, 8, 13, 8, 13], Open(Build(bdf, kind, "3", "+0.1", "+1.35", "+1.85")).ReadAll()[0]);
 
     [Theory]
     [InlineData("+0.2", "starts before")]
@@ -45,7 +47,8 @@ public class EdfTests
     }
 
     [Fact]
-    public void Fuzzed_files_are_read_or_refused() => Fuzz.Run(Build(false, "EDF+D", "2", "+0", "+3"), bytes => Open(bytes).ReadAll(100_000));
+    public void Fuzzed_files_are_read_or_refused() =>
+        Fuzz.Run(Build(false, "EDF+D", "2", "+0", "+3"), bytes => Open(bytes).ReadAll(100_000));
 
     [Theory]
     [InlineData("test_generator.bdf", 5)]
@@ -68,7 +71,8 @@ public class EdfTests
     public void The_reference_files_are_read_whole(string file, int signals, double seconds)
     {
         using var reader = Open(File.ReadAllBytes(Repository.Data("heart", "edf", file)));
-        Assert.Equal(Enumerable.Repeat(seconds, signals), reader.ReadAll().Select((samples, i) => samples.Length / reader.Signals[i].Rate));
+        Assert.Equal(
+            Enumerable.Repeat(seconds, signals), reader.ReadAll().Select((samples, i) => samples.Length / reader.Signals[i].Rate));
         Assert.Empty(warnings);
     }
 
@@ -76,12 +80,14 @@ public class EdfTests
     private static byte[] Build(bool bdf, string kind, string count, params string[] onsets)
     {
         static string Fields(int width, params string[] values) => string.Concat(values.Select(value => value.PadRight(width)));
-        string header = Fields(8, bdf ? "\u00FFBIOSEMI" : "0") + Fields(80, "X", "X") + Fields(8, "99.99.yy", "00:00:00", "1024") + Fields(44, kind)
+        string header = Fields(8, bdf ? "\u00FFBIOSEMI" : "0") + Fields(80, "X", "X") + Fields(8, "99.99.yy", "00:00:00", "1024")
+            + Fields(44, kind)
             + Fields(8, count, "0.5") + Fields(4, "3") + Fields(16, "ECG", "Broken", bdf ? "BDF Annotations" : "EDF Annotations")
             + Fields(80, "", "", "") + Fields(8, "mV", "", "", "-90", "0", "0", "110", "1", "1", "-100", "0", "0", "100", "0", "1")
             + Fields(80, "", "", "") + Fields(8, "2", "1", "8") + Fields(32, "", "", "");
         string samples = bdf ? "\u00FE\u00FF\u00FF\u0003\0\0\0\0\0" : "\u00FE\u00FF\u0003\0\0\0";
-        return Encoding.Latin1.GetBytes(header + string.Concat(onsets.Select(onset => samples + $"{onset}\u0014\u0014".PadRight(bdf ? 24 : 16, '\0'))));
+        return Encoding.Latin1.GetBytes(header
+            + string.Concat(onsets.Select(onset => samples + $"{onset}\u0014\u0014".PadRight(bdf ? 24 : 16, '\0'))));
     }
 
     private EdfReader Open(byte[] bytes) => new(new MemoryStream(bytes), "x.edf", warnings.Add);

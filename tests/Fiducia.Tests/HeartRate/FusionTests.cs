@@ -49,7 +49,8 @@ public class FusionTests
     [Fact]
     public void A_weak_pulse_behind_a_noisy_ecg_is_not_reported_as_a_pause()
     {
-        var run = Of(Sinus with { Rhythm = HeartRhythm.Ectopic }, Ecg with { Faults = [new(HeartFaultKind.Motion, 20, 40)] }, Pressure);
+        var run = Of(
+            Sinus with { Rhythm = HeartRhythm.Ectopic }, Ecg with { Faults = [new(HeartFaultKind.Motion, 20, 40)] }, Pressure);
         Assert.InRange(run.RateErrors().Max(), 0, 5);
     }
 

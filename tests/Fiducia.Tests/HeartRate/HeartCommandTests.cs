@@ -41,7 +41,8 @@ public sealed class HeartCommandTests : IDisposable
     public void Channels_are_chosen_by_name_or_number_and_their_names_stay_text()
     {
         var (_, samples) = HeartRun.Record(new HeartScenario { Duration = 20 }, HeartRun.Ecg);
-        string table = temp.Write("t.csv", "=1+1,</script><b>\n" + string.Concat(samples.Select(value => FormattableString.Invariant($"{value},0\n"))));
+        string table = temp.Write("t.csv", "=1+1,</script><b>\n"
+            + string.Concat(samples.Select(value => FormattableString.Invariant($"{value},0\n"))));
         Rate(table, "--rate", "250").Fails(1, "no channel that is named like", "--channels");
         Rate(table, "--rate", "250", "--channels", "lead9").Fails(1, "has no channel 'lead9'");
         Rate(table, "--rate", "250", "--channels", "1=eeg").Fails(2, "'eeg' is not one of");
@@ -56,8 +57,10 @@ public sealed class HeartCommandTests : IDisposable
     {
         File.Copy(Path.ChangeExtension(Example, ".dat"), temp["monitor.dat"]);
         string[] lines = File.ReadAllLines(Example);
-        Rate(temp.Write("r.hea", string.Join('\n', ["r 5 250", .. lines[1..], "f.dat 516 1 8 0 0 0 0 II", "gone.dat 16 1 8 0 0 0 0 V"]))).Succeeds();
-        Assert.Matches("'II' cannot be used: it is compressed with FLAC(?s).*gone.dat is missing", temp.Json("out/summary.json").GetProperty("warnings").ToString());
+        Rate(temp.Write("r.hea",
+            string.Join('\n', ["r 5 250", .. lines[1..], "f.dat 516 1 8 0 0 0 0 II", "gone.dat 16 1 8 0 0 0 0 V"]))).Succeeds();
+        Assert.Matches("'II' cannot be used: it is compressed with FLAC(?s).*gone.dat is missing",
+            temp.Json("out/summary.json").GetProperty("warnings").ToString());
     }
 
     [Fact]
@@ -93,7 +96,9 @@ public sealed class HeartCommandTests : IDisposable
         Assert.Equal(72, rates[10].SmoothedRate!.Value, 3.0);
     }
 
-    private CommandRun Rate(params string[] arguments) => CommandRun.Of(["heart", "rate", .. arguments, "-o", temp["out"], "--no-report"]);
+    private CommandRun Rate(params string[] arguments) =>
+        CommandRun.Of(["heart", "rate", .. arguments, "-o", temp["out"], "--no-report"]);
 
-    private double[] Times(string table) => [.. temp.Rows(table).Select(row => double.Parse(row["time_s"], CultureInfo.InvariantCulture))];
+    private double[] Times(string table) =>
+        [.. temp.Rows(table).Select(row => double.Parse(row["time_s"], CultureInfo.InvariantCulture))];
 }

@@ -50,7 +50,8 @@ public class HeartReferenceTests
         using var recording = HeartRecording.Open(Repository.Data("heart", name), null, new TableOptions());
         var reader = recording.Waveforms!;
         return [.. reader.Signals.Zip(reader.ReadAll(), (signal, samples) => (
-            new HeartChannel { Name = signal.Name, Kind = HeartChannelNames.KindOf(signal.Name)!.Value, SampleRate = signal.Rate, Unit = signal.Unit },
+            new HeartChannel { Name = signal.Name, Kind = HeartChannelNames.KindOf(signal.Name)!.Value, SampleRate = signal.Rate,
+                Unit = signal.Unit },
             samples))];
     }
 }

@@ -67,7 +67,8 @@ internal sealed class HeartRun
         double[] Unmatched(double[] these, double[] those) =>
             [.. these.Where(time => time > from && time < to && !those.Any(other => Math.Abs(other - time) <= tolerance))];
 
-        static string List(double[] times) => $"{times.Length} [{string.Join(' ', times.Take(12).Select(time => Math.Round(time, 2)))}]";
+        static string List(double[] times) =>
+            $"{times.Length} [{string.Join(' ', times.Take(12).Select(time => Math.Round(time, 2)))}]";
     }
 
     public void HasStatus(HeartRateStatus status, int from, int to) =>

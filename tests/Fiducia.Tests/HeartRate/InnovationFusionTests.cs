@@ -43,7 +43,8 @@ public class InnovationFusionTests
     public void A_span_is_dropped_only_while_all_innovations_stay_high()
     {
         var fusion = new InnovationFusion(2);
-        double[][] steps = [[80, 80], [140, 141], [80, 160], [80, 80], [80, 80], [150, 20], [30, 150], [150, 30], [30, 150], [70, 20]];
+        double[][] steps = [[80, 80], [140, 141], [80, 160], [80, 80], [80, 80], [150, 20], [30, 150], [150, 30], [30, 150],
+            [70, 20]];
         Assert.Equal([8], Enumerable.Range(0, steps.Length).Where(time => Step(fusion, time, steps[time]).Dropped).ToList());
     }
 

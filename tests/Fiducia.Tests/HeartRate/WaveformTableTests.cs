@@ -18,7 +18,8 @@ public class WaveformTableTests
     [Fact]
     public void Rounded_times_give_the_true_rate_and_left_out_rows_a_gap()
     {
-        var rows = Enumerable.Range(0, 7200).Where(i => i is < 1000 or >= 1100).Select(i => FormattableString.Invariant($"{50 + i / 360.0:0.000},{i},x"));
+        var rows = Enumerable.Range(0, 7200).Where(i => i is < 1000 or >= 1100)
+            .Select(i => FormattableString.Invariant($"{50 + i / 360.0:0.000},{i},x"));
         using var reader = Open($"Time (s),ECG,note\n{string.Join('\n', rows)}").Waveforms!;
         Assert.Equal((360, 50), (reader.Signals[1].Rate, reader.StartTime));
         Assert.Contains("'x' is not a finite number", reader.Signals[2].Problem, StringComparison.Ordinal);
@@ -30,6 +31,12 @@ public class WaveformTableTests
     [Fact]
     public void With_a_rate_each_row_is_a_sample() =>
         Assert.Equal([1.5, double.NaN, 3], Open("pleth;ecg\n0;1,5\n0;\n0;3\n", 100).Waveforms!.ReadAll()[1]);
+
+    [Fact]
+    public void A_run_of_empty_rows_is_a_gap_and_a_single_one_is_not() =>
+        Assert.Equal(
+            [1, 2, .. Enumerable.Repeat(double.NaN, 6), 3],
+            Open("ecg,pleth\n1,0\n\n2,0\n,\n,\n,\n,\n,\n,\n3,0\n", 100).Waveforms!.ReadAll()[0]);
 
     [Theory]
     [InlineData("time_s\n1\n2\n2.5\n")]
@@ -51,9 +58,11 @@ public class WaveformTableTests
     [Theory]
     [InlineData("time_s,ecg,pleth\n0,1,2\n0.01,2,3\n0.02,,4\n0.03,1,1\n0.1,2,2\n")]
     [InlineData("time_s,channel\n0.5,ecg\n0.8,pleth\n1.3,ecg\n1.6,pleth\n")]
-    public void Fuzzed_tables_are_read_or_refused(string valid) => Fuzz.Run(valid, bytes => Open(bytes, null).Waveforms?.ReadAll(100_000));
+    public void Fuzzed_tables_are_read_or_refused(string valid) =>
+        Fuzz.Run(valid, bytes => Open(bytes, null).Waveforms?.ReadAll(100_000));
 
     private static HeartRecording Open(string text, double? rate = null) => Open(Encoding.UTF8.GetBytes(text), rate);
 
-    private static HeartRecording Open(byte[] bytes, double? rate) => HeartRecording.FromTable(new TableReader(new MemoryStream(bytes), "x.csv"), rate);
+    private static HeartRecording Open(byte[] bytes, double? rate) =>
+        HeartRecording.FromTable(new TableReader(new MemoryStream(bytes), "x.csv"), rate);
 }

@@ -22,7 +22,8 @@ public class WfdbReferenceTests
     [InlineData("record-multi-variable-d", "multi-segment/p000878/p000878-2137-10-26-16-57", 3550, new[] { 0, 1 }, false)]
     public void Samples_match(string expected, string record, int first, int[]? channels, bool physical)
     {
-        using var reader = new WfdbReader(Data($"{record}.hea"), record.Contains("p000878", StringComparison.Ordinal) ? Recordings.Ignore : Recordings.NoWarning);
+        using var reader = new WfdbReader(Data($"{record}.hea"),
+            record.Contains("p000878", StringComparison.Ordinal) ? Recordings.Ignore : Recordings.NoWarning);
         double[][] signals = reader.ReadAll();
         foreach (var (row, cells) in Rows(expected).Index())
         {
@@ -64,7 +65,8 @@ public class WfdbReferenceTests
         var actual = WfdbAnnotations.Read(stream, file).Where(each => each is not { Sample: 0, Code: WfdbAnnotation.Note });
         Assert.Equal(
             Rows(expected).Select(cells => string.Join(' ', cells[1..])),
-            actual.Select(each => $"{each.Sample} {Symbols[each.Code]} {each.Subtype} {each.Channel} {each.Number} {each.Text}".Trim()));
+            actual.Select(each =>
+                $"{each.Sample} {Symbols[each.Code]} {each.Subtype} {each.Channel} {each.Number} {each.Text}".Trim()));
     }
 
     private static string Data(string name) => Repository.Data("heart", "wfdb-formats", name);

@@ -33,7 +33,8 @@ public sealed class WfdbTests : IDisposable
     public void Frames_skew_offset_and_scale_are_applied_and_the_date_is_ignored()
     {
         Samples("r.dat", 99, 1, 2, 10, 3, 4, 20, 5, 6, 30);
-        double[][] signals = Read("# note\r\nr 2 100/1000(5) 3 25:61:00.5 0/0/0\r\n\r\nr.dat 16x2+2 2(1)/uV\r\nr.dat\t16:1 10 12 0 0 0 0 My lead ");
+        double[][] signals = Read(
+            "# note\r\nr 2 100/1000(5) 3 25:61:00.5 0/0/0\r\n\r\nr.dat 16x2+2 2(1)/uV\r\nr.dat\t16:1 10 12 0 0 0 0 My lead ");
         Assert.Equal([0, 0.5, 1, 1.5, 2, 2.5], signals[0]);
         Assert.Equal([2, 3, Missing], signals[1]);
         Assert.Empty(warnings);

@@ -10,12 +10,14 @@ internal sealed record HeartChannelChoice(IReadOnlyList<(string Name, HeartChann
 {
     private const string Cure = "Say what the channels are, as in --channels \"NAME=ecg,2=pleth,NAME=pressure\".";
 
-    public static HeartChannelChoice Parse(string text) => new([.. text.Split(',').Select(entry => entry.Split('=', StringSplitOptions.TrimEntries) switch
+    public static HeartChannelChoice Parse(string text) => new([.. text.Split(',').Select(ParseEntry)]);
+
+    private static (string, HeartChannelKind?) ParseEntry(string entry) => entry.Split('=', StringSplitOptions.TrimEntries) switch
     {
-        [{ Length: > 0 } name] => (name, (HeartChannelKind?)null),
+        [{ Length: > 0 } name] => (name, null),
         [{ Length: > 0 } name, var kind] => (name, CommandOptions.ParseChoice<HeartChannelKind>(kind)),
         _ => throw new FiduciaException($"{Spelling.Quote(entry)} should be NAME or NAME=KIND."),
-    })]);
+    };
 
     /// <summary>The usable channels, each with its place among the signals. Those that cannot be used get a warning.</summary>
     public List<(int Signal, HeartChannel Channel)> From(IReadOnlyList<SignalInfo> signals, Job job)
@@ -54,9 +56,11 @@ internal sealed record HeartChannelChoice(IReadOnlyList<(string Name, HeartChann
     /// <summary>A list of beats whose name says nothing is taken for R waves.</summary>
     public List<(int Signal, HeartChannel Channel)> From(BeatTimes beats, Job job) =>
         [.. Kinds(beats.Channels, i => HeartChannelNames.KindOf(beats.Channels[i]) ?? HeartChannelKind.Ecg, job.Input)
-            .Select(each => (each.Index, new HeartChannel { Name = beats.Channels[each.Index], Kind = each.Kind, SampleRate = null }))];
+            .Select(each =>
+                (each.Index, new HeartChannel { Name = beats.Channels[each.Index], Kind = each.Kind, SampleRate = null }))];
 
-    private IEnumerable<(int Index, HeartChannelKind Kind)> Kinds(IReadOnlyList<string> names, Func<int, HeartChannelKind?> guess, string file)
+    private IEnumerable<(int Index, HeartChannelKind Kind)> Kinds(
+        IReadOnlyList<string> names, Func<int, HeartChannelKind?> guess, string file)
     {
         if (Entries.Count == 0)
         {
@@ -66,7 +70,8 @@ internal sealed record HeartChannelChoice(IReadOnlyList<(string Name, HeartChann
         return Entries.Select(entry =>
         {
             int index = IndexOf(entry.Name, names, file);
-            return (index, entry.Kind ?? guess(index) ?? throw new FiduciaException($"The kind of {Spelling.Quote(entry.Name)} is not known. {Cure}"));
+            return (index, entry.Kind ?? guess(index)
+                ?? throw new FiduciaException($"The kind of {Spelling.Quote(entry.Name)} is not known. {Cure}"));
         }).DistinctBy(each => each.index);
     }
 

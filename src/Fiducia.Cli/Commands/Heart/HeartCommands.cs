@@ -5,5 +5,11 @@ namespace Fiducia.Cli.Commands;
 internal static class HeartCommands
 {
     public static IEnumerable<Command> Create() =>
-        [new Command("heart", "Heart rate from ECG, pulse oximetry and pressure.") { HeartRateCommand.Create(), HeartSimulateCommand.Create() }];
+    [
+        new Command("heart", "Heart rate from ECG, pulse oximetry and pressure.")
+        {
+            HeartRateCommand.Create(),
+            HeartSimulateCommand.Create(),
+        },
+    ];
 }

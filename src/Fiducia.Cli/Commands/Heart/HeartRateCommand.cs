@@ -22,10 +22,11 @@ internal sealed class HeartRateCommand
     private readonly Option<HeartRateMethod> method = CommandOptions.Choice(
         "--method", "Fuse the beats, or weigh the channels' rates by their innovations as WO 01/97059 does.", HeartRateMethod.Beats);
 
-    private readonly Option<bool> adaptive = CommandOptions.Flag("--adaptive-q", "With --method innovation, adapts each filter's Q to the rhythm.");
+    private readonly Option<bool> adaptive = CommandOptions.Flag(
+        "--adaptive-q", "With --method innovation, adapts each filter's Q to the rhythm.");
 
     private readonly Option<double> longest = CommandOptions.Number(
-        "--longest-interval", "A longer pause, in seconds, has no rate and the status no-beats.", new HeartRateOptions().LongestInterval, 1, 60);
+        "--longest-interval", "A longer pause, in seconds, has the status no-beats.", new HeartRateOptions().LongestInterval, 1, 60);
 
     private readonly Option<bool> anySize = CommandOptions.Flag(
         "--ignore-units", "Accepts beats of any size, for a file whose signals are not in the units that it states.");

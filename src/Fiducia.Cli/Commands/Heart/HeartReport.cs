@@ -22,7 +22,8 @@ internal static class HeartReport
                 "Channels",
                 ["channel", "kind", "samples a second", "mean weight", "mean quality", "delay at the end (s)"],
                 results.Channels.Select(each => (object?[])
-                    [each.Channel.Name, each.Channel.Kind, each.Channel.SampleRate, Round(each.Weight), Round(each.Quality), Round(each.Delay)]));
+                    [each.Channel.Name, each.Channel.Kind, each.Channel.SampleRate, Round(each.Weight), Round(each.Quality),
+                        Round(each.Delay)]));
         if (results.Dropped.Count > 0)
         {
             page.Table(

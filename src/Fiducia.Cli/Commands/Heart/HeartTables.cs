@@ -26,7 +26,8 @@ internal sealed class HeartTables : IDisposable
         };
         estimator.RateFound += sample =>
         {
-            rates.Number(sample.Time).Number(sample.Rate, RateDecimals).Number(sample.SmoothedRate, RateDecimals).Word(sample.Status).EndRow();
+            rates.Number(sample.Time).Number(sample.Rate, RateDecimals).Number(sample.SmoothedRate, RateDecimals)
+                .Word(sample.Status).EndRow();
             for (int i = 0; i < channels.Length; i++)
             {
                 var part = sample.Channels[i];

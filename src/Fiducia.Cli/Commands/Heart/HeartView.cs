@@ -21,7 +21,8 @@ internal sealed class HeartView
     public HeartView(HeartChannel[] channels, double start, double from, HeartRateEstimator estimator)
     {
         (this.channels, this.from) = (channels, Math.Max(from, start));
-        to = this.from + Math.Floor(MostWavePoints / Math.Max(WaveRate, channels.Sum(channel => channel.SampleRate / StrideOf(channel) ?? 0)));
+        to = this.from + Math.Floor(
+            MostWavePoints / Math.Max(WaveRate, channels.Sum(channel => channel.SampleRate / StrideOf(channel) ?? 0)));
         waves = Array.ConvertAll(channels, channel => channel.SampleRate is { } rate
             ? new Wave(StrideOf(channel), (long)((this.from - start) * rate), (long)((to - start) * rate), start, rate)
             : null);

@@ -70,7 +70,8 @@ internal sealed class EcgDetector(double rate, string? unit) : WaveformDetector(
         for (long n = Math.Max(first, 1); n < first + samples.Length; n++)
         {
             double height = envelope[n];
-            if (height > envelope[n - 1] && height >= envelope[n + 1] && height >= TensorPrimitives.Max(envelope.Around(n, PeakReach)))
+            if (height > envelope[n - 1] && height >= envelope[n + 1]
+                && height >= TensorPrimitives.Max(envelope.Around(n, PeakReach)))
             {
                 Add(Peaks, new Peak { Index = n, Time = TimeOf(wide.Vertex(MainDeflection(n).Index)), Height = height });
             }

@@ -158,7 +158,8 @@ internal abstract class WaveformDetector : BeatSource
         int count = 0;
         foreach (var peak in Peaks)
         {
-            if (peak.Time > from && peak.Time < to && peak.Height > 0.2 * beatHeight && peak.Height > 0.7 * TallestNear(peak.Time, 0.45))
+            if (peak.Time > from && peak.Time < to && peak.Height > 0.2 * beatHeight
+                && peak.Height > 0.7 * TallestNear(peak.Time, 0.45))
             {
                 mismatches[count++] = (1 - LikenessOf(peak)) * Math.Max(1, peak.Height / beatHeight);
             }
@@ -198,7 +199,9 @@ internal abstract class WaveformDetector : BeatSource
             }
         }
 
-        double quality = Level.Height > 0 ? Ramp(Math.Log(Level.Height / noise), Math.Log(LeastContrast), Math.Log(CleanContrast)) : 0;
+        double quality = Level.Height > 0
+            ? Ramp(Math.Log(Level.Height / noise), Math.Log(LeastContrast), Math.Log(CleanContrast))
+            : 0;
         Conditions.Enqueue(hasSignal ? new Condition(true, IsNoisy: Level.Height > 0 && quality < 0.5, quality) : default);
     }
 

@@ -62,7 +62,8 @@ internal sealed class ChannelTrack
     }
 
     /// <summary>The condition when the channel would show a beat of this time.</summary>
-    public Condition ConditionAt(double time) => conditions[Math.Clamp(Tick.At(time + Timing.Delay), 0, ticks - 1) % conditions.Length];
+    public Condition ConditionAt(double time) =>
+        conditions[Math.Clamp(Tick.At(time + Timing.Delay), 0, ticks - 1) % conditions.Length];
 
     /// <summary>Gives each candidate once, with its delay taken off, when its time is before the limit.</summary>
     public bool TryPropose(double limit, out Candidate candidate)

@@ -132,7 +132,9 @@ internal sealed class RateSampler(ChannelTrack[] tracks, HeartRateOptions option
         }
 
         var fused = innovation.Combine(time);
-        var status = fused.Value is not null ? HeartRateStatus.Ok : fused.Dropped ? HeartRateStatus.Artefact : StatusWithoutBeats(time);
+        var status = fused.Value is not null ? HeartRateStatus.Ok
+            : fused.Dropped ? HeartRateStatus.Artefact
+            : StatusWithoutBeats(time);
         return (status, fused.Value, fused.Weights);
     }
 
