@@ -21,15 +21,15 @@ public sealed class XrayCommandTests : IDisposable
     [Fact]
     public void A_simulated_run_is_tracked_from_its_files_and_smoothing_helps()
     {
-        CommandRun.Of("xray", "simulate", "--rate", "12.5", "--seconds", "1.2", "--size", "256", "-o", temp["run"]).Succeeds();
+        CommandRun.Of("xray", "simulate", "--seconds", "2", "--size", "256", "-o", temp["run"]).Succeeds();
         CommandRun.Of("xray", "track", temp["run/run.json"], "-o", temp["causal"]).Succeeds();
         CommandRun.Of("xray", "track", temp["run/run.json"], "--smooth", "--no-report", "-o", temp["smooth"]).Succeeds();
 
         Assert.StartsWith("time_s,x_mm,y_mm,z_mm,nx,ny,nz,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz,status,", temp.Read("causal/tip.csv"));
-        Assert.Equal(temp.Rows("run/truth.csv").Select(row => row["time_s"]), temp.Rows("causal/tip.csv").Select(row => row["time_s"]));
+        Assert.Equal(Milliseconds("run/truth.csv"), Milliseconds("causal/tip.csv"));
         Assert.InRange(MedianError("causal"), 0, 1.2);
         Assert.InRange(MedianError("smooth"), 0, 0.6 * MedianError("causal"));
-        Assert.Equal(15, temp.Read("causal/report.html").Split("\"image\":\"data:image/jpeg").Length - 1);
+        Assert.Equal(30, temp.Read("causal/report.html").Split("\"image\":\"data:image/jpeg").Length - 1);
     }
 
     [Fact]
@@ -135,6 +135,9 @@ public sealed class XrayCommandTests : IDisposable
         Catheter = new() { Diameter = Phantom.Catheter.Diameter, Electrodes = [.. Phantom.Catheter.Bands.Select(b => new RunElectrode { FromTip = b.FromTip, Length = b.Length })] },
         Planes = [plane(0), plane(1)],
     });
+
+    private IEnumerable<double> Milliseconds(string table) =>
+        temp.Rows(table).Select(row => Math.Round(1000 * double.Parse(row["time_s"], CultureInfo.InvariantCulture)));
 
     private double MedianError(string folder) => Statistics.Median(temp.Rows($"{folder}/tip.csv").Select(row =>
     {
