@@ -12,7 +12,7 @@ internal sealed record IgtlHandlers(Action<string> Warn)
     /// <summary>Called before the peer's first message is read.</summary>
     public Action<IgtlPeer> Connected { get; init; } = _ => { };
 
-    public Action<IgtlPeer> Disconnected { get; init; } = _ => { };
+    public Action<IgtlEndpoint> Disconnected { get; init; } = _ => { };
 
     public int MaxWaitingFrames { get; init; } = 64;
 }
@@ -204,7 +204,7 @@ internal sealed class IgtlEndpoint : IDisposable
         peer.Dispose();
         if (!closing.IsCancellationRequested)
         {
-            handlers.Disconnected(peer);
+            handlers.Disconnected(this);
         }
     }
 }

@@ -73,6 +73,15 @@ internal enum TrackedKind : byte
     FiveDegrees = 4,
 }
 
+internal static class TrackedKinds
+{
+    public static Freedom ToFreedom(this TrackedKind kind) =>
+        kind == TrackedKind.ThreeDegrees ? Freedom.Position : kind == TrackedKind.FiveDegrees ? Freedom.Axis : Freedom.Full;
+
+    public static TrackedKind ToKind(this Freedom freedom) =>
+        freedom == Freedom.Position ? TrackedKind.ThreeDegrees : freedom == Freedom.Axis ? TrackedKind.FiveDegrees : TrackedKind.SixDegrees;
+}
+
 internal readonly record struct TrackedElement(string Name, TrackedKind Kind, IgtlMatrix Matrix);
 
 /// <summary>Every instrument that is seen in one frame.</summary>

@@ -4,10 +4,14 @@ using Fiducia.Formats.Tables;
 namespace Fiducia.Formats.Studies;
 
 /// <summary>Writes a study's results: electrodes.csv a sample at a time, and events.csv.</summary>
-internal sealed class EstimateWriter(string path, StudySetup setup) : IDisposable
+internal sealed class EstimateWriter(TableWriter table, StudySetup setup) : IDisposable
 {
-    private readonly TableWriter table = TableWriter.Create(path, StudyColumns.Estimates);
     private readonly string[] electrodes = [.. setup.Electrodes.Select(electrode => electrode.Name)];
+
+    public EstimateWriter(string path, StudySetup setup)
+        : this(TableWriter.Create(path, StudyColumns.Estimates), setup)
+    {
+    }
 
     public static void WriteEvents(string path, IEnumerable<StudyEvent> events)
     {

@@ -6,7 +6,7 @@ namespace Fiducia.Formats.Studies;
 /// <summary>The columns of a study's tables.</summary>
 internal static class StudyColumns
 {
-    public const string Electrode = "electrode", Sensor = "sensor";
+    public const string Electrode = "electrode", Sensor = "sensor", GatedName = "gated.csv";
 
     public static readonly string[] Magnetic = [ColumnNames.Time, Sensor, .. ColumnNames.Position, .. ColumnNames.Quaternion];
     public static readonly string[] Truth = [ColumnNames.Time, Electrode, .. ColumnNames.Position];

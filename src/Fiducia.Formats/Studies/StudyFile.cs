@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using Fiducia.Catheters;
+using Fiducia.Formats.Distortion;
 using Fiducia.Formats.Json;
 using Fiducia.Geometry;
 
@@ -23,6 +24,15 @@ internal sealed record StudyFile
 
     public required IReadOnlyList<CatheterEntry> Catheters { get; init; }
 
+    [Description("A model.json from `tracker fit`, relative to this file. It corrects the magnetic sensors before fusion.")]
+    public string? Distortion { get; init; }
+
+    [Description("X-ray sightings of one catheter's tip.")]
+    public XrayEntry? Xray { get; init; }
+
+    [Description("Waveforms that give the cardiac phase, for positions gated to one phase.")]
+    public EcgEntry? Ecg { get; init; }
+
     public static StudyFile From(StudySetup setup, string impedance, string? magnetic) => new()
     {
         Impedance = impedance,
@@ -33,6 +43,10 @@ internal sealed record StudyFile
             : null,
         Catheters = [.. setup.Catheters.Select(CatheterEntry.From)],
     };
+
+    /// <summary>The optional entries, checked, with the distortion model read from beside the study's path.</summary>
+    public StudyAids ReadAids(StudySetup setup, string path) => new(
+        Distortion is null ? null : DistortionModelFile.Read(JsonFile.Resolve(path, Distortion)), Xray?.ToLink(setup, path), Ecg?.ToSetup(path));
 
     /// <summary>The equipment, checked. The path is for messages.</summary>
     public StudySetup ToSetup(string path)

@@ -17,6 +17,8 @@ internal interface ILocator
 /// <summary>The joint filter as one of the methods.</summary>
 internal sealed class FusionLocator(CatheterLocator filter) : ILocator
 {
+    public CatheterLocator Filter => filter;
+
     public IReadOnlyList<StudyEvent> Events => filter.Events;
 
     public void AddSensorReading(double time, string sensor, Pose sensorToGenerator) =>

@@ -43,20 +43,22 @@ internal static class CatheterLocateCommand
         using var study = new StudyReader(path, job.TableOptions);
         CatheterLocator? filter = choices.Method == Method.Fusion ? new CatheterLocator(study.Setup, choices.Filter) : null;
         ILocator locator = filter is null ? new AffineLocator(study.Setup) : new FusionLocator(filter);
+        using var aided = new AidedLocator(locator, study, path, job);
         using var table = new EstimateWriter(job.Output.PathFor("electrodes.csv"), study.Setup);
         using var record = new StudyRecord(study.Setup, choices.Truth, job.Warn);
         bool compare = choices is { Truth: not null, Method: not Method.Affine } && AffineLocator.CanLocate(study.Setup);
-        AffineLocator? affine = compare ? new AffineLocator(study.Setup) : null;
+        JoinedLocator? affine = compare ? aided.WithSameSensors(new AffineLocator(study.Setup)) : null;
         using StudyRecord? baseline = compare ? new StudyRecord(study.Setup, choices.Truth, job.Warn) : null;
         while (study.Read())
         {
             job.Progress("Locating", study.Progress);
-            ReadOnlySpan<ElectrodeEstimate> estimates = study.Feed(locator);
+            ReadOnlySpan<ElectrodeEstimate> estimates = study.Feed(aided);
             table.Write(study.Time, estimates);
             record.Add(study.Time, estimates);
             baseline?.Add(study.Time, study.Feed(affine!));
         }
 
+        aided.Finish();
         EstimateWriter.WriteEvents(job.Output.PathFor("events.csv"), locator.Events);
         LearnedField? field = filter?.GetField();
         var findings = new StudyFindings(record, baseline, locator.Events) { Field = field, LookedForFaults = filter is not null };

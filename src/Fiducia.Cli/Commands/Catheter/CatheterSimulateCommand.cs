@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Fiducia.Cli.Live;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Studies;
 using Fiducia.Formats.Tables;
@@ -38,7 +39,8 @@ internal static class CatheterSimulateCommand
         var gain = CommandOptions.Number("--gain", "Scales the impedances, as another amplifier would.", 1, 1e-6, 1e6);
         var cell =
             CommandOptions.Number("--cell-size", "Of the torso's cells at the heart, in mm. Larger solves sooner.", 6, 3, 16);
-        Option[] options = [preset, setup, faults, seed, body, duration, rate, magneticRate, jitter, drop, noise, gain, cell];
+        var ecg = CommandOptions.Flag("--ecg", "Adds an ECG lead, so that locating also gives positions gated to the heartbeat.");
+        Option[] options = [preset, setup, faults, seed, body, duration, rate, magneticRate, jitter, drop, noise, gain, cell, ecg];
         return Analysis.CreateWithoutInput("simulate", "Writes a study of a simulated patient, with its truth.", options, job =>
         {
             PhantomOptions start = job.Get(preset) ?? PhantomPresets.Mapping;
@@ -59,18 +61,19 @@ internal static class CatheterSimulateCommand
                 IndividualNoiseOhms = job.Get(noise) * start.IndividualNoiseOhms,
                 SensorNoiseMm = job.Get(noise) * start.SensorNoiseMm,
                 SensorNoiseDegrees = job.Get(noise) * start.SensorNoiseDegrees,
-            }, job.Output.PathFor);
+            }, job.Output.PathFor, job.Get(ecg));
             job.Say($"Next: fiducia catheter locate {Path.Combine(job.Output.Folder, StudyWriter.StudyName)} --truth {TruthName}");
         }).WithExample(
             "fiducia catheter simulate --preset basic --duration 40 -o out/study",
             "fiducia catheter simulate --setup examples/catheter/study.json --duration 20 --fault sensor-lost:12-15:abl.s -o out/own");
     }
 
-    public static void Simulate(Job job, PhantomOptions options, Func<string, string> pathFor)
+    public static void Simulate(Job job, PhantomOptions options, Func<string, string> pathFor, bool withEcg = false)
     {
         var phantom = new CatheterPhantom(options);
         string[] electrodes = [.. options.Setup.Electrodes.Select(electrode => electrode.Name)];
         var file = StudyFile.From(options.Setup, "impedance.csv.gz", "magnetic.csv.gz");
+        file = withEcg ? file with { Ecg = PhantomDevice.WriteEcg(phantom, "ecg.csv.gz", pathFor) } : file;
         using var study = new StudyWriter(file, pathFor) { OhmDecimals = NumberText.DecimalsFor(options.Gain, 5) };
         using var truth = TableWriter.Create(pathFor(TruthName), StudyColumns.Truth);
         long lastTick = -1;

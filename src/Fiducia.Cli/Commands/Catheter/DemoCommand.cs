@@ -18,6 +18,6 @@ internal static class DemoCommand
             CatheterLocateCommand.Locate(job, InStudy(StudyWriter.StudyName), new() { Truth = InStudy(CatheterSimulateCommand.TruthName) });
             job.Report.Subtitle = "A simulated patient with four catheters and five faults. Nothing on this page was measured in a person.";
             job.Say($"The simulated study is in {Path.Combine(job.Output.Folder, StudyFolder)}");
-        }).WithExample("fiducia demo -o out/demo");
+        }).WithExample("fiducia demo -o out/demo").WithLiveMode(seed);
     }
 }

@@ -4,5 +4,5 @@ namespace Fiducia.Cli.Commands;
 
 internal static class LiveCommands
 {
-    public static IEnumerable<Command> Create() => [];
+    public static IEnumerable<Command> Create() => [ServeCommand.Create(), ReplayCommand.Create()];
 }

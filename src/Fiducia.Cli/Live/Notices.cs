@@ -1,0 +1,52 @@
+using System.Diagnostics;
+
+namespace Fiducia.Cli.Live;
+
+/// <summary>Seconds on a clock that never steps.</summary>
+internal static class Wall
+{
+    public static double Now => Stopwatch.GetTimestamp() / (double)Stopwatch.Frequency;
+}
+
+/// <summary>Warnings for the terminal and the page. Each is told once a minute at most, so no peer can flood them.</summary>
+internal sealed class Notices(Action<string> print)
+{
+    private const int MaxKept = 100, MaxLength = 600;
+    private const double QuietSeconds = 60;
+
+    private readonly List<(string Text, double At)> told = [];
+
+    public (string Text, double At)[] All
+    {
+        get
+        {
+            lock (told)
+            {
+                return [.. told];
+            }
+        }
+    }
+
+    public void Warn(string text)
+    {
+        text = text.Length > MaxLength ? text[..MaxLength] + "…" : text;
+        lock (told)
+        {
+            int same = told.FindIndex(notice => notice.Text == text);
+            int replaced = same >= 0 ? same : told.Count == MaxKept ? 0 : -1;
+            if (replaced >= 0)
+            {
+                if (Wall.Now - told[replaced].At < QuietSeconds)
+                {
+                    return;
+                }
+
+                told.RemoveAt(replaced);
+            }
+
+            told.Add((text, Wall.Now));
+        }
+
+        print(text);
+    }
+}

@@ -1,0 +1,24 @@
+using Fiducia.Distortion;
+using Fiducia.Geometry;
+
+namespace Fiducia.Catheters;
+
+/// <summary>Takes a tracker's distortion out of a study's sensor readings, the reference's too, before they are fused.</summary>
+internal sealed class SensorCorrection(DistortionModel model, StudySetup setup, Action<string> warn)
+{
+    private readonly HashSet<string> withoutRoll = [.. setup.Sensors.Where(s => s.DegreesOfFreedom == 5).Select(s => s.Name)];
+    private readonly HashSet<string> warned = [];
+
+    /// <summary>Null where no one pose explains the reading.</summary>
+    public Pose? Correct(string sensor, in Pose reading)
+    {
+        CorrectedPose corrected = model.CorrectReading(reading, withoutRoll.Contains(sensor) ? Freedom.Axis : Freedom.Full);
+        if (corrected.Status != CorrectionStatus.Ok && warned.Add(sensor))
+        {
+            warn($"The sensor '{sensor}' was read where the distortion model has no samples. The model's error there is not in "
+                + "the electrodes' covariance. Map the places and directions that the sensor takes.");
+        }
+
+        return corrected.Status == CorrectionStatus.Ambiguous ? null : corrected.Pose;
+    }
+}
