@@ -168,10 +168,12 @@ internal sealed class DicomParser
     {
         var (representation, size) = ReadHeader();
         (IsEncapsulated, HasSwappedWords) = (size == UndefinedLength, isBigEndian && representation == "OW");
-        for (uint? next = IsEncapsulated ? NextItem() : size; next is { } bytes; next = IsEncapsulated && stream.Position < length ? NextItem() : null)
+        uint? next = IsEncapsulated ? NextItem() : size;
+        while (next is { } bytes)
         {
             Pixels.Add(new Extent(stream.Position, bytes));
             Skip(bytes);
+            next = IsEncapsulated && stream.Position < length ? NextItem() : null;
         }
     }
 

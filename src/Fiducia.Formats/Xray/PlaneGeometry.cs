@@ -107,22 +107,35 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
 
     private CArm Checked(CArm arm)
     {
-        string? fault = !(arm.SourceToIsocentre >= LeastDistance && arm.SourceToDetector > arm.SourceToIsocentre && arm.SourceToDetector <= MostDistance)
-            ? Invariant($"the source is {arm.SourceToIsocentre} mm from the isocentre and {arm.SourceToDetector} mm from the detector. ")
-                + "Give \"sourceToIsocentre_mm\" and a greater \"sourceToDetector_mm\", in millimetres."
-            : Math.Min(arm.RowSpacing, arm.ColumnSpacing) < LeastSpacing || Math.Max(arm.RowSpacing, arm.ColumnSpacing) > MostSpacing
-            ? Invariant($"pixels are {arm.ColumnSpacing} × {arm.RowSpacing} mm. Give \"pixelSpacing_mm\", from {LeastSpacing} to {MostSpacing}.")
-            : Math.Abs(arm.PrimaryAngle) > 2 * Math.PI || Math.Abs(arm.SecondaryAngle) > Math.PI / 2
-            ? "an angle is out of range. Give \"primaryAngle_deg\" within ±180 and \"secondaryAngle_deg\" within ±90."
-            : tags?.Number(DicomTag.DetectorPrimaryAngle) is not (null or 0) || tags?.Number(DicomTag.DetectorSecondaryAngle) is not (null or 0)
-            ? $"the detector is tilted against the beam by {DicomTag.DetectorPrimaryAngle} or its secondary. Give a \"projection\" matrix."
-            : null;
+        var (near, far) = (arm.SourceToIsocentre, arm.SourceToDetector);
+        if (!(near >= LeastDistance && far > near && far <= MostDistance))
+        {
+            throw Fault($"the source is {near} mm from the isocentre and {far} mm from the detector.",
+                "Give \"sourceToIsocentre_mm\" and a greater \"sourceToDetector_mm\", in millimetres.");
+        }
+
+        if (Math.Min(arm.RowSpacing, arm.ColumnSpacing) < LeastSpacing || Math.Max(arm.RowSpacing, arm.ColumnSpacing) > MostSpacing)
+        {
+            throw Fault($"pixels are {arm.ColumnSpacing} × {arm.RowSpacing} mm, outside {LeastSpacing} to {MostSpacing}.",
+                "Give \"pixelSpacing_mm\".");
+        }
+
+        if (Math.Abs(arm.PrimaryAngle) > 2 * Math.PI || Math.Abs(arm.SecondaryAngle) > Math.PI / 2)
+        {
+            throw Fault($"an angle is out of range.", "Give \"primaryAngle_deg\" within ±180 and \"secondaryAngle_deg\" within ±90.");
+        }
+
+        if (Array.Find([DicomTag.DetectorPrimaryAngle, DicomTag.DetectorSecondaryAngle], tag => (tags?.Number(tag) ?? 0) != 0) is { } tilt)
+        {
+            throw Fault($"by {tilt} the detector is tilted against the beam.", "Give a \"projection\" matrix.");
+        }
+
         if (tags?.Text(DicomTag.TableMotion) == "DYNAMIC")
         {
             warn($"{label}: the table moves during the run. Positions are from the isocentre, so they include that movement.");
         }
 
-        return fault is null ? arm : throw new FiduciaException($"{label}: {fault}");
+        return arm;
     }
 
     // An image may be stored turned by quarters or mirrored. Of those eight ways, the one that fits the letters best.
@@ -157,10 +170,14 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
     }
 
     // The first letter is the main direction, and later ones refine it (C.7.6.1.1.1).
-    private static Vec3? Direction(string letters) => letters.Trim() is { Length: > 0 and <= 3 } text && text.All("LRPAHF".Contains)
-        ? text.Select((letter, i) => "LRPAHF".IndexOf(letter, StringComparison.Ordinal) is var k && k % 2 == 0 ? Vec3.Unit(k / 2) / (i + 1) : -Vec3.Unit(k / 2) / (i + 1))
-            .Aggregate((sum, part) => sum + part)
-        : null;
+    private static Vec3? Direction(string text)
+    {
+        const string Letters = "LRPAHF";
+        Vec3[] directions = [Vec3.UnitX, -Vec3.UnitX, Vec3.UnitY, -Vec3.UnitY, Vec3.UnitZ, -Vec3.UnitZ];
+        int[] named = [.. text.Trim().Select(letter => Letters.IndexOf(letter, StringComparison.Ordinal))];
+        return named.Length is 0 or > 3 || named.Contains(-1) ? null
+            : named.Select((letter, rank) => directions[letter] / (rank + 1)).Aggregate((sum, part) => sum + part);
+    }
 
-    private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
+    private FiduciaException Fault(FormattableString cause, string cure) => new($"{label}: {FormattableString.Invariant(cause)} {cure}");
 }

@@ -85,7 +85,7 @@ internal sealed record RunPlane
     [Description("Where the central ray lands: column, row. The default is the middle of the image.")]
     public double[]? Centre { get; init; }
 
-    [Description("The patient's directions along a row and down a column, as DICOM's Patient Orientation gives them: L\\F for a frontal view.")]
+    [Description("The patient's directions along a row and down a column, as in DICOM: \"L,F\" for a frontal view.")]
     public string? Orientation { get; init; }
 
     [Description("In place of the angles and distances, three rows of four numbers that take (x, y, z, 1) in mm to w·(column, row, 1).")]

@@ -83,9 +83,12 @@ public sealed class XrayRun : IDisposable
                 $"One plane ends {gap:0.#} s before another starts, so they are not one run. If the clocks are wrong, give every plane \"start_s\"."));
         }
 
-        if (readers[0].GivenStart is null && starts.Distinct().Count() == 1)
+        // Many scanners write these clocks to the second only, which cannot place frames that are milliseconds apart.
+        double apart = Math.Abs(starts[1] - starts[0]), interval = readers.Max(reader => reader.Duration / Math.Max(1, reader.Images!.Count - 1));
+        if (readers[0].GivenStart is null && (apart == 0 || apart > interval))
         {
-            warn?.Invoke("By their tags the planes fire at the same instant. If they fire in turn, give every plane \"start_s\".");
+            string when = apart == 0 ? "at the same instant" : FormattableString.Invariant($"{apart:0.###} s apart, which is more than a frame");
+            warn?.Invoke($"By their tags the planes start {when}. If they fire in turn, give every plane \"start_s\".");
         }
     }
 }

@@ -44,6 +44,10 @@ public sealed class ImageDistortion
         }
 
         RmsResidual = Statistics.Rms(kept.Select(Miss));
+        if (!(Statistics.Median(kept.Select(pair => Distort(Undistort(pair.Seen)).DistanceTo(pair.Seen))) < 0.1))
+        {
+            throw new FiduciaException("The grid's ideal places must be in pixels of the same image, not turned, mirrored or scaled.");
+        }
     }
 
     /// <summary>How far the fit misses the grid points that it kept, in pixels.</summary>

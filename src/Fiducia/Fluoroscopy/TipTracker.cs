@@ -56,7 +56,8 @@ public sealed class TipTracker
 
         if (!hasFired[frame.Plane] && plane.TipClick is { } click)
         {
-            hypotheses = Extend([Clicks.Choose(find(Clicks.Surroundings(click, scale, shape)), click, plane.ElectrodeClick, scale)], clicked);
+            List<Sighting> atClick = find(Clicks.Surroundings(click, scale, shape));
+            hypotheses = Extend([Clicks.Choose(atClick, click, plane.ElectrodeClick, scale)], clicked);
         }
         else
         {

@@ -68,5 +68,6 @@ public class GeometryTests
         Assert.InRange(distortion.Undistort(probe).DistanceTo(Ideal(probe)), 0, 0.1);
         Assert.InRange(distortion.Distort(distortion.Undistort(probe)).DistanceTo(probe), 0, 1e-6);
         Assert.Throws<FiduciaException>(() => new ImageDistortion(grid[..60]));
+        Assert.Throws<FiduciaException>(() => new ImageDistortion([.. grid.Select(pair => (pair.Seen, -1 * pair.Ideal))]));
     }
 }

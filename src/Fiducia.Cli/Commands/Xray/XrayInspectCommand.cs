@@ -33,7 +33,8 @@ internal static class XrayInspectCommand
             }
 
             job.Summarize(new { encoding = dicom?.Syntax.Name, frames = images.Count, images.Columns, images.Rows, duration_s = times?[^1] });
-            job.Say($"{images.Count} frames of {images.Columns} × {images.Rows}, {dicom?.Syntax.Name ?? "PNG or JPEG"}" + (times is [_, .., var last] ? $", over {last:0.###} s." : "."));
+            string count = times is [_, .., var last] ? $"{images.Count} frames in {last:0.###} s" : $"Frames: {images.Count}";
+            job.Say($"{count}; {images.Columns} × {images.Rows} pixels; {dicom?.Syntax.Name ?? "PNG or JPEG"}.");
         }
 
         job.Report.Title = "X-ray images";

@@ -54,7 +54,7 @@ fiducia.view("xray-player", (element, run) => {
   const ends = [0, 1, 2].map(k => [Math.min(...all.map(p => p[k])), Math.max(...all.map(p => p[k]))]);
   const half = Math.max(...ends.map(([low, high]) => high - low)) / 2 + 1;
   const wall = k => ({ range: [(ends[k][0] + ends[k][1]) / 2 - half, (ends[k][0] + ends[k][1]) / 2 + half] });
-  const scene = { aspectmode: "cube", xaxis: wall(0), yaxis: wall(1), zaxis: wall(2), camera: { eye: { x: 1.1, y: -2, z: 0.7 } } };
+  const scene = { aspectmode: "cube", xaxis: wall(0), yaxis: wall(1), zaxis: wall(2), camera: { eye: { x: 1.3, y: -2.3, z: 0.8 } } };
 
   function show(index) {
     run.planes.forEach((_, plane) => {

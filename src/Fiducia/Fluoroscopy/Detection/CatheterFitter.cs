@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Fiducia.Geometry;
 
 namespace Fiducia.Fluoroscopy;
 
@@ -64,23 +63,24 @@ internal sealed class CatheterFitter
             }
 
             template.Whole.Step(strip.Samples, match, step);
-            step[3] += template.Foreshortening - pose.Foreshortening;
-            (pose, settled) = Moved(pose, step);
+            (pose, settled) = Moved(pose, template, step);
         }
     }
 
-    private (ImagePose Pose, bool Settled) Moved(ImagePose pose, ReadOnlySpan<double> step)
+    private (ImagePose Pose, bool Settled) Moved(ImagePose pose, StripTemplate template, ReadOnlySpan<double> step)
     {
-        double length = strip.Along(strip.Shape.Landmarks[^1], 1), lever = length * Math.Max(pose.Foreshortening, 0.2);
-        double atTip = double.Hypot(step[0], step[1]), atEnd = double.Hypot(step[0] + step[3] * length, step[1] + step[2] * lever + step[4]);
-        double size = Math.Max(Math.Max(atTip, atEnd), Math.Abs(step[2] * lever) / 2), share = Math.Min(1, LongestStep / size);
+        var (back, aside, turn, bend) = (step[0], step[1], step[2], step[4]);
+        double stretch = step[3] + template.Foreshortening - pose.Foreshortening;
+        double length = strip.Along(strip.Shape.Landmarks[^1], 1), swing = turn * length * Math.Max(pose.Foreshortening, 0.2);
+        double atTip = double.Hypot(back, aside), atEnd = double.Hypot(back + stretch * length, aside + swing + bend);
+        double size = Math.Max(Math.Max(atTip, atEnd), Math.Abs(swing) / 2), share = Math.Min(1, LongestStep / size);
         double mostBend = MostCurvature * strip.Shape.Sag(strip.Shape.Landmarks[^1]) * Math.Min(1, pose.Foreshortening);
         return (pose with
         {
-            Anchor = strip.ToFrame(pose, share * step[0], share * step[1]),
-            Angle = pose.Angle + share * step[2],
-            Foreshortening = Math.Clamp(pose.Foreshortening + share * step[3], 0, Strip.MostForeshortening),
-            Bend = Math.Clamp(pose.Bend + share * step[4], -mostBend, mostBend),
+            Anchor = strip.ToFrame(pose, share * back, share * aside),
+            Angle = pose.Angle + share * turn,
+            Foreshortening = Math.Clamp(pose.Foreshortening + share * stretch, 0, Strip.MostForeshortening),
+            Bend = Math.Clamp(pose.Bend + share * bend, -mostBend, mostBend),
         }, size < Settled);
     }
 
@@ -109,8 +109,8 @@ internal sealed class CatheterFitter
     {
         double explained = match.Signal * match.Signal, residual = match.Variation - explained;
         double endOn = EndOnSigma * Math.Max(0, 1 - pose.Foreshortening / EndOn);
-        double sigma = new Vec3(double.Hypot(LeastSigma, endOn), ResidualSigma * Math.Sqrt(residual / explained), CoveredSigma * covered).Length
-            * Math.Max(pose.Scale.Column, pose.Scale.Row);
+        double sigma = Math.Max(pose.Scale.Column, pose.Scale.Row) * double.Hypot(
+            double.Hypot(LeastSigma, endOn), double.Hypot(ResidualSigma * Math.Sqrt(residual / explained), CoveredSigma * covered));
         double[] fromTip = strip.Shape.Landmarks;
         var landmarks = new List<Landmark> { new(0, strip.ToFrame(pose, strip.Along(0, pose.Foreshortening), 0), sigma) };
         double weakest = template.Electrodes[0].Compare(strip.Samples).Contrast;

@@ -80,7 +80,7 @@ internal sealed class Raster
             return;
         }
 
-        Span<float> sums = stackalloc float[source.Columns];
+        Span<float> sums = new float[source.Columns];
         for (int row = 0; row < Rows; row++)
         {
             sums.Clear();

@@ -11,7 +11,8 @@ internal sealed class Belief
         Values = new double[model.State.StoredSize];
         model.State.Save(Values);
         Covariance = model.State.Covariance.Clone();
-        (Tip, TipCovariance, Axis, AxisVariance, KnowsAxis) = (model.Tip, model.TipCovariance, model.Axis, model.AxisVariance, model.KnowsAxis);
+        (Tip, TipCovariance) = (model.Tip, model.TipCovariance);
+        (Axis, AxisVariance, KnowsAxis) = (model.Axis, model.AxisVariance, model.KnowsAxis);
         Misalignment = Math.Sqrt(Math.Max(0, model.Misalignment * model.Misalignment - 4 * model.MisalignmentVariance));
     }
 

@@ -42,8 +42,8 @@ internal static class Clicks
         };
 
         Sighting? best = sightings.Where(sighting => sighting.Landmarks.All(Agrees)).MaxBy(sighting => sighting.Evidence);
-        Sighting chosen = best is { Evidence: > 0 } ? best
-            : new Sighting(electrode is { } ring ? [new(0, tip, sigma), new(1, ring, sigma)] : [new(0, tip, sigma)], 0) { IsUnmatchedClick = best is null };
+        Landmark[] clicks = electrode is { } ring ? [new(0, tip, sigma), new(1, ring, sigma)] : [new(0, tip, sigma)];
+        Sighting chosen = best is { Evidence: > 0 } ? best : new Sighting(clicks, 0) { IsUnmatchedClick = best is null };
         return chosen with { Evidence = Sighting.Certain };
     }
 }

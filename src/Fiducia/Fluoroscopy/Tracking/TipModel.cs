@@ -29,7 +29,8 @@ internal sealed class TipModel : IProcessModel
     // In radians. An axis this vague is unknown, and a vaguer one would wrap the sigma points round the sphere.
     private const double MostAxisSigma = 0.7;
 
-    private readonly VectorBlock steered = new("steered", 3), velocity = new("velocity", 3), beat = new("beat", 3), beatRate = new("beat rate", 3);
+    private readonly VectorBlock steered = new("steered", 3), velocity = new("velocity", 3);
+    private readonly VectorBlock beat = new("beat", 3), beatRate = new("beat rate", 3);
     private readonly VectorBlock turnRate = new("turn rate", 2), bend = new("bend", 2), misalignment = new("misalignment", 1);
     private readonly DirectionBlock axis = new("axis", Vec3.UnitZ);
     private readonly DampedVelocity steering, turning;
@@ -130,7 +131,10 @@ internal sealed class TipModel : IProcessModel
     public void AddNoise(double seconds, Jacobians covariance)
     {
         double scale = Math.Sqrt(Vigour);
-        (steering.RateSigma, beating.Sigma, turning.RateSigma) = (scale * SteeringSpeed, scale * BeatSigma, Math.Max(1, Math.Sqrt(scale)) * TurnRate);
+        (steering.RateSigma, beating.Sigma) = (scale * SteeringSpeed, scale * BeatSigma);
+
+        // A lively tip also turns faster, but a still one may turn as fast as any.
+        turning.RateSigma = Math.Max(1, Math.Sqrt(scale)) * TurnRate;
         steering.AddNoise(seconds, covariance);
         beating.AddNoise(seconds, covariance);
         turning.AddNoise(seconds, covariance);
