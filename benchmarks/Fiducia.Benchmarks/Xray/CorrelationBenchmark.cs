@@ -71,7 +71,8 @@ internal sealed class CorrelationBenchmark : IBenchmark
         float[] ours = [.. scores.SelectMany(raster => raster.Values.ToArray())];
         TensorPrimitives.Subtract(ours, MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(PathOf("scores"))), ours);
         folder.Delete(recursive: true);
-        Console.WriteLine($"region {region.Columns}², {templates.Length} templates of {templates[0].Columns}²: Fiducia {1e3 * seconds[0]:0.00} ms, " +
+        Console.WriteLine($"region {region.Columns}², {templates.Length} templates of {templates[0].Columns}²: " +
+            $"Fiducia {1e3 * seconds[0]:0.00} ms, " +
             $"OpenCV {version} {1e3 * seconds[1]:0.00} ms, {seconds[1] / seconds[0]:0.0} times as fast; " +
             $"scores differ by at most {Math.Abs(TensorPrimitives.MaxMagnitude(ours)):0.0e0}");
     }

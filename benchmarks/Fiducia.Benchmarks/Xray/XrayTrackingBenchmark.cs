@@ -31,7 +31,8 @@ internal sealed class XrayTrackingBenchmark : IBenchmark
                 each.AddRange(frames.Select(frame => Timing.Seconds(() => tracker.Track(frame))));
             })),
             50);
-        Console.WriteLine($"{label}: {1e3 * total / frames.Length:0.0} ms a frame (99th percentile {1e3 * Timing.Percentile(each, 99):0.0}), " +
+        Console.WriteLine(
+            $"{label}: {1e3 * total / frames.Length:0.0} ms a frame (99th percentile {1e3 * Timing.Percentile(each, 99):0.0}), " +
             $"{frames.Length / Rate / total:0.0} times as fast as they arrive");
     }
 }

@@ -19,13 +19,16 @@ internal sealed class DicomDataSet(string fileName)
 
     public IReadOnlyList<DicomDataSet> Items(DicomTag tag) => sequences.GetValueOrDefault(tag) ?? [];
 
-    /// <summary>Where an attribute lies for one frame: in an enhanced file's own or shared functional groups, or else here.</summary>
-    public DicomDataSet ForFrame(int frame, DicomTag tag) => Items(DicomTag.PerFrameGroups).Skip(frame).Take(1).Concat(Items(DicomTag.SharedGroups))
-        .SelectMany(groups => groups.sequences.Values.SelectMany(items => items))
-        .FirstOrDefault(item => item.values.ContainsKey(tag)) ?? this;
+    /// <summary>
+    /// Where an attribute lies for one frame: in an enhanced file's own or shared functional groups, or else here.
+    /// </summary>
+    public DicomDataSet ForFrame(int frame, DicomTag tag) =>
+        Items(DicomTag.PerFrameGroups).Skip(frame).Take(1).Concat(Items(DicomTag.SharedGroups))
+            .SelectMany(groups => groups.sequences.Values.SelectMany(items => items))
+            .FirstOrDefault(item => item.values.ContainsKey(tag)) ?? this;
 
     public string? Text(DicomTag tag) =>
-        values.TryGetValue(tag, out byte[]? bytes) && Encoding.ASCII.GetString(bytes).Trim(' ', '\0') is { Length: > 0 } text ? text : null;
+        Encoding.ASCII.GetString(values.GetValueOrDefault(tag, [])).Trim(' ', '\0') is { Length: > 0 } text ? text : null;
 
     public double? Number(DicomTag tag) => Numbers(tag) is [var first, ..] ? first : null;
 
@@ -33,7 +36,8 @@ internal sealed class DicomDataSet(string fileName)
     {
         (_, null or []) => [],
         ("US", { Length: 2 } bytes) => [BinaryPrimitives.ReadUInt16LittleEndian(bytes)],
-        ("FL", { Length: 4 } bytes) when float.IsFinite(BinaryPrimitives.ReadSingleLittleEndian(bytes)) => [BinaryPrimitives.ReadSingleLittleEndian(bytes)],
+        ("FL", { Length: 4 } bytes) when float.IsFinite(BinaryPrimitives.ReadSingleLittleEndian(bytes)) =>
+            [BinaryPrimitives.ReadSingleLittleEndian(bytes)],
         ("AT", { Length: >= 4 } bytes) => [uint.RotateLeft(BinaryPrimitives.ReadUInt32LittleEndian(bytes), 16)],
         ("DS" or "IS", _) => Text(tag)?.Split('\\').Select(part => Parse(tag, part)).ToArray() ?? [],
         _ => throw Malformed(tag),
@@ -44,6 +48,7 @@ internal sealed class DicomDataSet(string fileName)
 
     // Some writers follow their locale and put a decimal comma. DICOM has no other use for one here.
     private double Parse(DicomTag tag, string text) =>
-        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
             ? value : throw Malformed(tag);
 }

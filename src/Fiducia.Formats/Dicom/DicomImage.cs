@@ -25,13 +25,15 @@ internal sealed class DicomImage : IFrameSource
         string photometric = Attributes.Text(DicomTag.Photometric) ?? "MONOCHROME2";
         if (Whole(DicomTag.SamplesPerPixel, 1, 4, 1) != 1 || photometric is not ("MONOCHROME1" or "MONOCHROME2"))
         {
-            throw new FiduciaException($"{name} is a colour image, such as a screen capture. Export the original grey run (MONOCHROME1 or 2).");
+            throw new FiduciaException(
+                $"{name} is a colour image, such as a screen capture. Export the original grey run (MONOCHROME1 or 2).");
         }
 
         (Columns, Rows) = (Whole(DicomTag.Columns, 1, ImageCodecs.MaxSide), Whole(DicomTag.Rows, 1, ImageCodecs.MaxSide));
         Count = Whole(DicomTag.NumberOfFrames, 1, MaxFrames, 1);
         int allocated = Whole(DicomTag.BitsAllocated, 8, 16);
-        bytesPerSample = allocated % 8 == 0 ? allocated / 8 : throw new FiduciaException($"{name}: {DicomTag.BitsAllocated} must be 8 or 16.");
+        bytesPerSample = allocated % 8 == 0 ? allocated / 8
+            : throw new FiduciaException($"{name}: {DicomTag.BitsAllocated} must be 8 or 16.");
         bitsStored = Whole(DicomTag.BitsStored, 1, allocated, allocated);
         lowBit = Whole(DicomTag.HighBit, bitsStored - 1, allocated - 1, bitsStored - 1) + 1 - bitsStored;
         (isSigned, isInverted) = (Whole(DicomTag.PixelRepresentation, 0, 1, 0) == 1, photometric == "MONOCHROME1");
@@ -69,7 +71,8 @@ internal sealed class DicomImage : IFrameSource
         FileStream file = InputFile.Open(path);
         try
         {
-            return file.CanSeek ? new DicomImage(file, path) : throw new FiduciaException($"{path} is a pipe. Save it as a file first.");
+            return file.CanSeek ? new DicomImage(file, path)
+                : throw new FiduciaException($"{path} is a pipe. Save it as a file first.");
         }
         catch
         {
@@ -155,7 +158,8 @@ internal sealed class DicomImage : IFrameSource
             return marked.Length == Count ? marked : throw WrongCount(Math.Min(all.Count, marked.Length));
         }
 
-        HashSet<long> offsets = [.. Join([parsed.Pixels[0]]).Chunk(4).Select(bytes => (long)BinaryPrimitives.ReadUInt32LittleEndian(bytes))];
+        HashSet<long> offsets = [.. Join([parsed.Pixels[0]]).Chunk(4)
+            .Select(bytes => (long)BinaryPrimitives.ReadUInt32LittleEndian(bytes))];
         List<Extent>[] listed = Split(all, fragment => offsets.Contains(fragment.Start - all[0].Start));
         return listed.Length == Count ? listed : throw WrongCount(listed.Length);
     }
@@ -193,12 +197,14 @@ internal sealed class DicomImage : IFrameSource
     }
 
     private FiduciaException WrongCount(long found) =>
-        new($"{Name}: {DicomTag.NumberOfFrames} is {Count}, but the pixels hold {found}. The file may be cut short: copy or export it again.");
+        new($"{Name}: {DicomTag.NumberOfFrames} is {Count}, but the pixels hold {found}. " +
+            "The file may be cut short: copy or export it again.");
 
     private int Whole(DicomTag tag, int least, int most, int? fallback = null) => (Attributes.Number(tag) ?? fallback) switch
     {
         null => throw new FiduciaException($"{Name} lacks {tag}, without which its pixels cannot be read. Export it again."),
         { } value when double.IsInteger(value) && value >= least && value <= most => (int)value,
-        { } value => throw new FiduciaException(FormattableString.Invariant($"{Name}: {tag} is {value}; Fiducia reads {least} to {most}.")),
+        { } value =>
+            throw new FiduciaException(FormattableString.Invariant($"{Name}: {tag} is {value}; Fiducia reads {least} to {most}.")),
     };
 }

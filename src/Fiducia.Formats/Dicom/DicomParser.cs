@@ -7,7 +7,9 @@ namespace Fiducia.Formats.Dicom;
 /// <summary>A stretch of a file.</summary>
 internal readonly record struct Extent(long Start, long Length);
 
-/// <summary>Walks a DICOM file (PS3.10 and PS3.5, chapter 7) up to its pixels, keeping the known attributes and skipping the rest.</summary>
+/// <summary>
+/// Walks a DICOM file (PS3.10 and PS3.5, chapter 7) up to its pixels, keeping the known attributes and skipping the rest.
+/// </summary>
 internal sealed class DicomParser
 {
     public const int MaxDepth = 32, MaxValueBytes = 4 << 20, MaxItems = 1_000_000;
@@ -16,7 +18,8 @@ internal sealed class DicomParser
     private const int PreambleLength = 128;
 
     // The representations whose length takes two bytes. All others, and any that the standard adds, take four.
-    private static readonly HashSet<string> ShortForms = [.. "AE AS AT CS DA DS DT FL FD IS LO LT PN SH SL SS ST TM UI UL US".Split(' ')];
+    private static readonly HashSet<string> ShortForms =
+        [.. "AE AS AT CS DA DS DT FL FD IS LO LT PN SH SL SS ST TM UI UL US".Split(' ')];
 
     private readonly Stream stream;
     private readonly string name;
@@ -49,7 +52,8 @@ internal sealed class DicomParser
             ReadElement(Attributes, tag, 0);
         }
 
-        throw new FiduciaException($"{name} has no {DicomTag.PixelData}: it is cut short, or is a directory or a report and not an image.");
+        throw new FiduciaException(
+            $"{name} has no {DicomTag.PixelData}: it is cut short, or is a directory or a report and not an image.");
     }
 
     public DicomDataSet Attributes { get; }
@@ -182,7 +186,8 @@ internal sealed class DicomParser
     {
         uint tag = ReadTag(), size = ReadUInt32();
         return tag == SequenceEnd ? null
-            : tag != Item ? throw new FiduciaException($"{name} is damaged at byte {stream.Position - 8}: a sequence holds something that is not an item.")
+            : tag != Item ? throw new FiduciaException(
+                $"{name} is damaged at byte {stream.Position - 8}: a sequence holds something that is not an item.")
             : ++itemCount > MaxItems ? throw new FiduciaException($"{name} has more than {MaxItems} items and fragments.")
             : size;
     }
@@ -232,5 +237,6 @@ internal sealed class DicomParser
     private long End(uint size) => size == UndefinedLength ? long.MaxValue : stream.Position + Available(size);
 
     private uint Available(uint size) => size <= length - stream.Position ? size
-        : throw new FiduciaException($"{name} is cut short or damaged: byte {stream.Position} promises more than the file holds. Copy or export it again.");
+        : throw new FiduciaException(
+            $"{name} is cut short or damaged: byte {stream.Position} promises more than the file holds. Copy or export it again.");
 }

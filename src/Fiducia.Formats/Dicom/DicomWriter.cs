@@ -15,7 +15,8 @@ internal static class DicomWriter
     /// <param name="frames">The frames, whose values must be below 256.</param>
     /// <param name="study">Makes the identifiers, which are the same for the same number.</param>
     /// <param name="plane">0 for plane A and 1 for plane B.</param>
-    public static void Write(Stream stream, CArm arm, (double Start, double Interval, int Count) timing, IEnumerable<XrayImage> frames, ulong study, int plane)
+    public static void Write(Stream stream, CArm arm, (double Start, double Interval, int Count) timing,
+        IEnumerable<XrayImage> frames, ulong study, int plane)
     {
         using var writer = new BinaryWriter(stream, Encoding.ASCII, leaveOpen: true);
         string Uid(int part) => $"2.25.{((UInt128)study << 8) + (uint)part + 1}";
@@ -28,11 +29,13 @@ internal static class DicomWriter
                 WriteAll(writer,
                 [
                     Text(0x0008_0008, "CS", $@"ORIGINAL\PRIMARY\BIPLANE {(char)('A' + plane)}"),
-                    Text(0x0008_0016, "UI", XrayAngiographicImage), Text(0x0008_0018, "UI", Uid(2 + plane)), Text(0x0008_0060, "CS", "XA"),
+                    Text(0x0008_0016, "UI", XrayAngiographicImage), Text(0x0008_0018, "UI", Uid(2 + plane)),
+                    Text(0x0008_0060, "CS", "XA"),
                     Text(0x0020_000D, "UI", Uid(0)), Text(0x0020_000E, "UI", Uid(1)),
                     .. Acquisition(arm, timing.Start, timing.Interval), .. Layout(frame, timing.Count),
                 ]);
-                WriteHeader(writer, DicomTag.PixelData.Code, "OB", checked((uint)(((long)timing.Count * frame.Samples.Length + 1) / 2 * 2)));
+                WriteHeader(writer, DicomTag.PixelData.Code, "OB",
+                    checked((uint)(((long)timing.Count * frame.Samples.Length + 1) / 2 * 2)));
             }
 
             writer.Write(Array.ConvertAll(frame.Samples.ToArray(), sample => (byte)sample));
@@ -57,7 +60,8 @@ internal static class DicomWriter
     private static Element[] Acquisition(CArm arm, double start, double interval) =>
     [
         Text(DicomTag.AcquisitionDate, "20000101"),
-        Text(DicomTag.AcquisitionTime, TimeSpan.FromMicroseconds((long)Math.Round(1e6 * start)).ToString(@"hhmmss\.ffffff", CultureInfo.InvariantCulture)),
+        Text(DicomTag.AcquisitionTime, TimeSpan.FromMicroseconds((long)Math.Round(1e6 * start))
+            .ToString(@"hhmmss\.ffffff", CultureInfo.InvariantCulture)),
         Number(DicomTag.FrameTime, 1000 * interval),
         new(DicomTag.FrameIncrementPointer.Code, "AT", BitConverter.GetBytes(uint.RotateLeft(DicomTag.FrameTime.Code, 16))),
         Number(DicomTag.SourceToDetector, arm.SourceToDetector), Number(DicomTag.SourceToPatient, arm.SourceToIsocentre),
@@ -70,7 +74,8 @@ internal static class DicomWriter
     [
         Word(DicomTag.SamplesPerPixel, 1), Text(DicomTag.Photometric, "MONOCHROME2"), Number(DicomTag.NumberOfFrames, count),
         Word(DicomTag.Rows, frame.Rows), Word(DicomTag.Columns, frame.Columns),
-        Word(DicomTag.BitsAllocated, 8), Word(DicomTag.BitsStored, 8), Word(DicomTag.HighBit, 7), Word(DicomTag.PixelRepresentation, 0),
+        Word(DicomTag.BitsAllocated, 8), Word(DicomTag.BitsStored, 8), Word(DicomTag.HighBit, 7),
+        Word(DicomTag.PixelRepresentation, 0),
     ];
 
     private static Element Word(DicomTag tag, int value) => new(tag.Code, "US", BitConverter.GetBytes((ushort)value));
@@ -81,7 +86,8 @@ internal static class DicomWriter
     private static Element Text(DicomTag tag, string text) => Text(tag.Code, tag.Representation, text);
 
     private static Element Text(uint code, string representation, string text) =>
-        new(code, representation, Encoding.ASCII.GetBytes(text.Length % 2 == 0 ? text : text + (representation == "UI" ? '\0' : ' ')));
+        new(code, representation,
+            Encoding.ASCII.GetBytes(text.Length % 2 == 0 ? text : text + (representation == "UI" ? '\0' : ' ')));
 
     private static void WriteAll(BinaryWriter writer, IEnumerable<Element> elements)
     {

@@ -22,7 +22,8 @@ internal static class RunLengthDecoder
         for (int segment = 1; segment <= bytesPerSample; segment++)
         {
             long start = BinaryPrimitives.ReadUInt32LittleEndian(frame[(4 * segment)..]);
-            long end = segment < bytesPerSample ? BinaryPrimitives.ReadUInt32LittleEndian(frame[(4 * segment + 4)..]) : frame.Length;
+            long end = segment < bytesPerSample
+                ? BinaryPrimitives.ReadUInt32LittleEndian(frame[(4 * segment + 4)..]) : frame.Length;
             if (start < HeaderLength || start > end || end > frame.Length || !TryUnpack(frame[(int)start..(int)end], plane))
             {
                 return false;

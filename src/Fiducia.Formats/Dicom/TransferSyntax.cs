@@ -30,7 +30,8 @@ internal sealed record TransferSyntax(string Name, PixelCoding Coding, bool IsBi
             ".4.51" => new("JPEG Extended", PixelCoding.Jpeg),
             ".4.57" or ".4.70" => new("JPEG Lossless", PixelCoding.Jpeg),
             ".4.90" or ".4.91" => new("JPEG 2000", PixelCoding.Jpeg2000),
-            _ => throw new FiduciaException($"{fileName} is encoded as {Unsupported(ending, uid!)}, which Fiducia does not read. {Cure}"),
+            _ => throw new FiduciaException(
+                $"{fileName} is encoded as {Unsupported(ending, uid!)}, which Fiducia does not read. {Cure}"),
         };
     }
 
@@ -42,6 +43,7 @@ internal sealed record TransferSyntax(string Name, PixelCoding Coding, bool IsBi
         ".4.201" or ".4.202" or ".4.203" => "High-Throughput JPEG 2000",
         ".4.110" or ".4.111" or ".4.112" => "JPEG XL",
         ['.', '4', '.', '1', '0', _, ..] => "MPEG or HEVC video",
-        _ => uid.Length <= 64 && uid.All(c => c is '.' or (>= '0' and <= '9')) ? $"transfer syntax {uid}" : "an unknown transfer syntax",
+        _ => uid.Length <= 64 && uid.All(c => c is '.' or (>= '0' and <= '9')) ? $"transfer syntax {uid}"
+            : "an unknown transfer syntax",
     };
 }

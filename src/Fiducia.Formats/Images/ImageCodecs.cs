@@ -10,7 +10,9 @@ namespace Fiducia.Formats.Images;
 
 internal readonly record struct DecodedImage(int Columns, int Rows, ushort[] Samples);
 
-/// <summary>The codec packages behind one door: sizes are checked before anything is allocated, and failures get a plain message.</summary>
+/// <summary>
+/// The codec packages behind one door: sizes are checked before anything is allocated, and failures get a plain message.
+/// </summary>
 internal static class ImageCodecs
 {
     public const int MaxSide = 4096, MaxBytes = 128 << 20;
@@ -53,7 +55,8 @@ internal static class ImageCodecs
         return new DecodedImage(info.Width, info.Height, samples);
     });
 
-    public static byte[] EncodePng(ReadOnlySpan<byte> grey, int columns, int rows) => PngWriter.EncodeGray8(grey, columns, rows, ReadOnlySpan<byte>.Empty);
+    public static byte[] EncodePng(ReadOnlySpan<byte> grey, int columns, int rows) =>
+        PngWriter.EncodeGray8(grey, columns, rows, ReadOnlySpan<byte>.Empty);
 
     public static byte[] EncodeJpeg(ReadOnlySpan<byte> grey, int columns, int rows, int quality) =>
         Sdcb.SimdCodecs.Jpeg.JpegEncoder.Encode(grey, columns, rows, 1, new JpegEncodeOptions { Quality = quality });
@@ -77,7 +80,8 @@ internal static class ImageCodecs
     {
         if (size is { } expected && expected != (columns, rows))
         {
-            throw new FiduciaException($"{name} is {columns} × {rows} pixels, but the run is {expected.Columns} × {expected.Rows}.");
+            throw new FiduciaException(
+                $"{name} is {columns} × {rows} pixels, but the run is {expected.Columns} × {expected.Rows}.");
         }
 
         if (columns is < 1 or > MaxSide || rows is < 1 or > MaxSide)
@@ -95,7 +99,8 @@ internal static class ImageCodecs
         }
         catch (Exception error) when (error is not (FiduciaException or OperationCanceledException))
         {
-            throw new FiduciaException($"{name} cannot be decoded as {format}: {error.Message} Export it again, uncompressed if you can.", error);
+            throw new FiduciaException(
+                $"{name} cannot be decoded as {format}: {error.Message} Export it again, uncompressed if you can.", error);
         }
     }
 
@@ -114,7 +119,8 @@ internal static class ImageCodecs
                 for (int column = 0; column < Math.Min(Side, image.Columns - x); column++)
                 {
                     short value = block[row * Side + column];
-                    image.Samples[(y + row) * image.Columns + x + column] = (ushort)(most == ushort.MaxValue ? value : Math.Clamp(value, 0, most));
+                    int level = most == ushort.MaxValue ? value : Math.Clamp(value, 0, most);
+                    image.Samples[(y + row) * image.Columns + x + column] = (ushort)level;
                 }
             }
         }

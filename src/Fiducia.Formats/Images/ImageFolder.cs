@@ -15,7 +15,7 @@ internal sealed partial class ImageFolder : IFrameSource
     {
         paths = !Directory.Exists(path) ? [path] : [.. Directory.EnumerateFiles(path)
             .Where(file => IsImage(file) && !Path.GetFileName(file).StartsWith('.'))
-            .OrderBy(file => Digits().Replace(Path.GetFileName(file), number => number.Value.PadLeft(NumberWidth, '0')), StringComparer.OrdinalIgnoreCase)
+            .OrderBy(WithPaddedNumbers, StringComparer.OrdinalIgnoreCase)
             .ThenBy(file => file, StringComparer.Ordinal)];
         if (paths.Length == 0)
         {
@@ -47,6 +47,9 @@ internal sealed partial class ImageFolder : IFrameSource
         file.ReadExactly(bytes);
         return ImageCodecs.Decode(bytes, path, size);
     }
+
+    private static string WithPaddedNumbers(string path) =>
+        Digits().Replace(Path.GetFileName(path), number => number.Value.PadLeft(NumberWidth, '0'));
 
     [GeneratedRegex("[0-9]+")]
     private static partial Regex Digits();

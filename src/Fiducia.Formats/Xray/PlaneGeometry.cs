@@ -5,7 +5,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Formats.Xray;
 
-/// <summary>A plane's projection in each frame: from the run file where it speaks, and else from the tags (PS3.3, C.8.7.5).</summary>
+/// <summary>
+/// A plane's projection in each frame: from the run file where it speaks, and else from the tags (PS3.3, C.8.7.5).
+/// </summary>
 internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string label, Action<string> warn)
 {
     // In millimetres. Anything outside these was given in another unit.
@@ -36,15 +38,17 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
 
         double? Tag(DicomTag tag) => tags?.ForFrame(frame, tag).Number(tag) is { } value and not 0 ? value : null;
         double? toDetector = plane.SourceToDetector ?? Tag(DicomTag.SourceToDetector);
-        double? toIsocentre = plane.SourceToIsocentre ?? Tag(DicomTag.SourceToIsocenter) ?? Tag(DicomTag.SourceToPatient) ?? toDetector / Tag(DicomTag.Magnification);
+        double? toIsocentre = plane.SourceToIsocentre ?? Tag(DicomTag.SourceToIsocenter) ?? Tag(DicomTag.SourceToPatient)
+            ?? toDetector / Tag(DicomTag.Magnification);
         (double Row, double Column)? spacing = plane.PixelSpacing is { } given ? (given, given) : Spacing(frame);
-        Pixel? centre = Point(plane.Centre, "centre_px", label) ?? (images is null ? null : new Pixel((images.Columns - 1) / 2.0, (images.Rows - 1) / 2.0));
+        Pixel? centre = Point(plane.Centre, "centre_px", label)
+            ?? (images is null ? null : new Pixel((images.Columns - 1) / 2.0, (images.Rows - 1) / 2.0));
+        double? primary = plane.PrimaryAngle ?? Angle(DicomTag.PrimaryAngle, DicomTag.PrimaryIncrement, frame);
+        double? secondary = plane.SecondaryAngle ?? Angle(DicomTag.SecondaryAngle, DicomTag.SecondaryIncrement, frame);
         var arm = new CArm
         {
-            PrimaryAngle = double.DegreesToRadians(
-                Need(plane.PrimaryAngle ?? Angle(DicomTag.PrimaryAngle, DicomTag.PrimaryIncrement, frame), DicomTag.PrimaryAngle, "primaryAngle_deg")),
-            SecondaryAngle = double.DegreesToRadians(
-                Need(plane.SecondaryAngle ?? Angle(DicomTag.SecondaryAngle, DicomTag.SecondaryIncrement, frame), DicomTag.SecondaryAngle, "secondaryAngle_deg")),
+            PrimaryAngle = double.DegreesToRadians(Need(primary, DicomTag.PrimaryAngle, "primaryAngle_deg")),
+            SecondaryAngle = double.DegreesToRadians(Need(secondary, DicomTag.SecondaryAngle, "secondaryAngle_deg")),
             SourceToDetector = Need(toDetector, DicomTag.SourceToDetector, "sourceToDetector_mm"),
             SourceToIsocentre = Need(toIsocentre, DicomTag.SourceToPatient, "sourceToIsocentre_mm"),
             RowSpacing = Need(spacing?.Row, DicomTag.ImagerPixelSpacing, "pixelSpacing_mm"),
@@ -52,7 +56,8 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
             Centre = new Pixel(Need(centre?.Column, null, "centre_px"), centre?.Row ?? 0),
         };
         return missing.Count == 0 ? Checked(arm) : throw new FiduciaException(
-            $"{label} lacks geometry. In the run file give this plane {string.Join(", ", missing)}; or give it a \"projection\" matrix.");
+            $"{label} lacks geometry. In the run file give this plane {string.Join(", ", missing)}; " +
+                "or give it a \"projection\" matrix.");
     }
 
     public static Pixel? Point(double[]? pair, string key, string label) => pair switch
@@ -69,24 +74,29 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
             throw new FiduciaException($"{label}: \"projection\" must be three rows of four numbers.");
         }
 
-        if ((plane.PrimaryAngle ?? plane.SecondaryAngle ?? plane.SourceToDetector ?? plane.SourceToIsocentre ?? plane.PixelSpacing) is not null
-            || plane.Centre is not null || plane.Orientation is not null)
+        if (plane is not { PrimaryAngle: null, SecondaryAngle: null, SourceToDetector: null, SourceToIsocentre: null }
+            || plane is not { PixelSpacing: null, Centre: null, Orientation: null })
         {
-            throw new FiduciaException($"{label} has a \"projection\" and also C-arm angles, distances or pixel sizes. Give one or the other.");
+            throw new FiduciaException(
+                $"{label} has a \"projection\" and also C-arm angles, distances or pixel sizes. Give one or the other.");
         }
 
-        return new XrayView(new Mat3(Vec3.From(rows[0]), Vec3.From(rows[1]), Vec3.From(rows[2])), new Vec3(rows[0][3], rows[1][3], rows[2][3]));
+        return new XrayView(
+            new Mat3(Vec3.From(rows[0]), Vec3.From(rows[1]), Vec3.From(rows[2])), new Vec3(rows[0][3], rows[1][3], rows[2][3]));
     }
 
     // One increment is the change a frame; several are each frame's offset from the first angle (C.8.7.5.1.3).
-    private double? Angle(DicomTag angle, DicomTag increment, int frame) =>
-        tags?.ForFrame(frame, angle).Number(angle) + (tags?.Text(DicomTag.PositionerMotion) != "DYNAMIC" ? 0 : tags.Numbers(increment) switch
+    private double? Angle(DicomTag angle, DicomTag increment, int frame)
+    {
+        double? first = tags?.ForFrame(frame, angle).Number(angle);
+        return tags?.Text(DicomTag.PositionerMotion) != "DYNAMIC" ? first : first + tags.Numbers(increment) switch
         {
             [var step] => frame * step,
             var offsets when offsets.Length == images!.Count => offsets[frame],
             [] when tags.Items(DicomTag.PerFrameGroups).Count > 0 => 0,
-            _ => throw new FiduciaException($"{label}: the C-arm moves, but {increment} has neither one value nor one for each frame."),
-        });
+            _ => throw Fault($"the C-arm moves, but {increment} has neither one value nor one a frame.", "Give its angles."),
+        };
+    }
 
     // Both tags give the rows' figure first. A round field has one, its diameter (C.8.11.4.1.1).
     private (double Row, double Column)? Spacing(int frame)
@@ -101,7 +111,8 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
             return null;
         }
 
-        warn($"{label} lacks {DicomTag.ImagerPixelSpacing}, so the field of view is taken to fill the image. If it does not, give \"pixelSpacing_mm\".");
+        warn($"{label} lacks {DicomTag.ImagerPixelSpacing}, so the field of view is taken to fill the image. " +
+            "If it does not, give \"pixelSpacing_mm\".");
         return (field[0] / images!.Rows, field[^1] / images.Columns);
     }
 
@@ -122,10 +133,12 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
 
         if (Math.Abs(arm.PrimaryAngle) > 2 * Math.PI || Math.Abs(arm.SecondaryAngle) > Math.PI / 2)
         {
-            throw Fault($"an angle is out of range.", "Give \"primaryAngle_deg\" within ±180 and \"secondaryAngle_deg\" within ±90.");
+            throw Fault(
+                $"an angle is out of range.", "Give \"primaryAngle_deg\" within ±180 and \"secondaryAngle_deg\" within ±90.");
         }
 
-        if (Array.Find([DicomTag.DetectorPrimaryAngle, DicomTag.DetectorSecondaryAngle], tag => (tags?.Number(tag) ?? 0) != 0) is { } tilt)
+        DicomTag[] tilts = [DicomTag.DetectorPrimaryAngle, DicomTag.DetectorSecondaryAngle];
+        if (Array.Find(tilts, tag => (tags?.Number(tag) ?? 0) != 0) is { } tilt)
         {
             throw Fault($"by {tilt} the detector is tilted against the beam.", "Give a \"projection\" matrix.");
         }
@@ -148,8 +161,8 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
             if (tags?.ForFrame(frame, DicomTag.FieldOfViewRotation) is { } field
                 && (field.Number(DicomTag.FieldOfViewRotation) is not (null or 0) || field.Text(DicomTag.FieldOfViewFlip) == "YES"))
             {
-                warn($"{label} was turned or mirrored on the detector and lacks {DicomTag.PatientOrientation}. It is taken to be upright, " +
-                    "as seen from the detector; if it is not, give \"orientation\".");
+                warn($"{label} was turned or mirrored on the detector and lacks {DicomTag.PatientOrientation}. " +
+                    "It is taken to be upright, as seen from the detector; if it is not, give \"orientation\".");
             }
 
             return (right, down);
@@ -158,14 +171,16 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
         if (letters.ToUpperInvariant().Split('\\', ',', '/').Select(Direction).ToArray() is [{ } along, { } across])
         {
             (Vec3 Right, Vec3 Down)[] ways = [(right, down), (-right, down), (right, -down), (-right, -down)];
-            var best = ways.Concat(ways.Select(way => (Right: way.Down, Down: way.Right))).MaxBy(way => way.Right.Dot(along) + way.Down.Dot(across));
+            var best = ways.Concat(ways.Select(way => (Right: way.Down, Down: way.Right)))
+                .MaxBy(way => way.Right.Dot(along) + way.Down.Dot(across));
             if (Math.Min(best.Right.Dot(along), best.Down.Dot(across)) > 0.1)
             {
                 return best;
             }
         }
 
-        throw new FiduciaException($"{label}: the patient's orientation does not fit the C-arm's angles. Give \"orientation\": the directions " +
+        throw new FiduciaException(
+            $"{label}: the patient's orientation does not fit the C-arm's angles. Give \"orientation\": the directions " +
             "along a row and down a column, from L, R, A, P, H and F, such as \"L,F\".");
     }
 
@@ -179,5 +194,6 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
             : named.Select((letter, rank) => directions[letter] / (rank + 1)).Aggregate((sum, part) => sum + part);
     }
 
-    private FiduciaException Fault(FormattableString cause, string cure) => new($"{label}: {FormattableString.Invariant(cause)} {cure}");
+    private FiduciaException Fault(FormattableString cause, string cure) =>
+        new($"{label}: {FormattableString.Invariant(cause)} {cure}");
 }

@@ -42,11 +42,13 @@ internal sealed class PlaneReader : IDisposable
         try
         {
             geometry = new PlaneGeometry(entry, Images, Label, options.Warn ?? (_ => { }));
-            Plane = new XrayPlane { View = ViewAt(0), TipClick = Click(entry.Tip, "tip_px"), ElectrodeClick = Click(entry.Electrode, "electrode_px") };
+            var (tip, electrode) = (Click(entry.Tip, "tip_px"), Click(entry.Electrode, "electrode_px"));
+            Plane = new XrayPlane { View = ViewAt(0), TipClick = tip, ElectrodeClick = electrode };
             offsets = Images is null ? [] : PlaneTiming.Offsets(entry, Tags, Images.Count, Label);
             if (Plane is { TipClick: null, ElectrodeClick: not null })
             {
-                throw new FiduciaException($"{Label} has \"electrode_px\" without \"tip_px\". Give both, the tip alone, or neither.");
+                throw new FiduciaException(
+                    $"{Label} has \"electrode_px\" without \"tip_px\". Give both, the tip alone, or neither.");
             }
         }
         catch
@@ -73,7 +75,8 @@ internal sealed class PlaneReader : IDisposable
 
     public static string NameOf(int index) => ((char)('A' + index)).ToString();
 
-    public static IFrameSource OpenImages(string path) => Directory.Exists(path) || ImageFolder.IsImage(path) ? new ImageFolder(path) : DicomImage.Open(path);
+    public static IFrameSource OpenImages(string path) =>
+        Directory.Exists(path) || ImageFolder.IsImage(path) ? new ImageFolder(path) : DicomImage.Open(path);
 
     /// <summary>The time from its first image to its last.</summary>
     public double Duration => offsets.LastOrDefault();
@@ -118,8 +121,10 @@ internal sealed class PlaneReader : IDisposable
     private Pixel? Click(double[]? pair, string key)
     {
         Pixel? click = PlaneGeometry.Point(pair, key, Label);
-        return click is var (column, row) && Images is not null && (Math.Min(column, row) < -0.5 || column > Images.Columns || row > Images.Rows)
-            ? throw new FiduciaException($"{Label}: \"{key}\" lies outside the image of {Images.Columns} × {Images.Rows}. Give the column, then the row.")
+        return click is var (column, row) && Images is not null
+            && (Math.Min(column, row) < -0.5 || column > Images.Columns || row > Images.Rows)
+            ? throw new FiduciaException(
+                $"{Label}: \"{key}\" lies outside the image of {Images.Columns} × {Images.Rows}. Give the column, then the row.")
             : click;
     }
 }

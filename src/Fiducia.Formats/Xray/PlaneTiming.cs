@@ -15,23 +15,29 @@ internal static partial class PlaneTiming
     {
         if (plane.Times is not null && (plane.Start ?? plane.FrameInterval) is not null)
         {
-            throw new FiduciaException($"{label} has \"times_s\" and also \"start_s\" or \"frameInterval_s\". Give one or the other.");
+            throw new FiduciaException(
+                $"{label} has \"times_s\" and also \"start_s\" or \"frameInterval_s\". Give one or the other.");
         }
 
-        double[] times = plane.Times ?? Even(plane.FrameInterval, count) ?? (count == 1 ? [0] : FromTags(tags, count)) ?? throw new FiduciaException(
-            $"{label} lacks {(tags is null ? "timing" : DicomTag.FrameTime)}. In the run file give this plane \"frameInterval_s\" or \"times_s\".");
+        double[] times = plane.Times ?? Even(plane.FrameInterval, count) ?? (count == 1 ? [0] : FromTags(tags, count))
+            ?? throw new FiduciaException($"{label} lacks {(tags is null ? "timing" : DicomTag.FrameTime)}. " +
+                "In the run file give this plane \"frameInterval_s\" or \"times_s\".");
         if (times.Length != count)
         {
-            throw new FiduciaException($"{label} has {count} frames but {times.Length} times. Give \"times_s\" with one for each frame.");
+            throw new FiduciaException(
+                $"{label} has {count} frames but {times.Length} times. Give \"times_s\" with one for each frame.");
         }
 
-        if (Enumerable.Range(1, count - 1).FirstOrDefault(i => !(times[i] > times[i - 1] && double.IsFinite(times[i] - times[0]))) is var late and > 0)
+        bool IsLater(int frame) => times[frame] > times[frame - 1] && double.IsFinite(times[frame] - times[0]);
+        if (Enumerable.Range(1, count - 1).FirstOrDefault(frame => !IsLater(frame)) is var late and > 0)
         {
-            throw new FiduciaException($"{label}: frame {late + 1} is not later than frame {late}. Give rising \"times_s\" or a positive \"frameInterval_s\".");
+            throw new FiduciaException($"{label}: frame {late + 1} is not later than frame {late}. " +
+                "Give rising \"times_s\" or a positive \"frameInterval_s\".");
         }
 
         return count > 1 && times.Zip(times.Skip(1)).All(pair => pair.Second - pair.First > LongestInterval)
-            ? throw new FiduciaException($"{label}: the frames are more than {LongestInterval} s apart. Give their times in seconds.")
+            ? throw new FiduciaException(
+                $"{label}: the frames are more than {LongestInterval} s apart. Give their times in seconds.")
             : [.. times.Select(time => time - times[0])];
     }
 
@@ -54,18 +60,25 @@ internal static partial class PlaneTiming
             tags => Clock(tags, DicomTag.ContentDate, DicomTag.ContentTime),
         ];
         decimal[][] readings = [.. clocks
-            .Select(clock => planes.Select(plane => plane is { Given: null, Tags: { } tags } ? clock(tags) : null).OfType<decimal>().ToArray())
+            .Select(clock => planes.Select(plane => plane is { Given: null, Tags: { } tags } ? clock(tags) : null)
+                .OfType<decimal>().ToArray())
             .Where(times => times.Length == planes.Count)];
 
         // A clock that tells the planes apart is the finer one.
-        decimal[] starts = readings.FirstOrDefault(times => times.Distinct().Count() > 1) ?? readings.FirstOrDefault() ?? throw new FiduciaException(
-            planes.First(plane => plane.Given is null).Label + (planes.All(plane => plane is { Given: null, Tags: not null })
-                ? $" and the other planes share no {DicomTag.AcquisitionTime}." : " has no start time on the other planes' clock.")
-            + " In the run file give every plane \"start_s\", the time of its first frame.");
+        decimal[]? starts = readings.FirstOrDefault(times => times.Distinct().Count() > 1) ?? readings.FirstOrDefault();
+        if (starts is null)
+        {
+            string cause = planes.All(plane => plane is { Given: null, Tags: not null })
+                ? $"The planes share no {DicomTag.AcquisitionTime}."
+                : $"{planes.First(plane => plane.Given is null).Label} has no start time on the other plane's clock.";
+            throw new FiduciaException($"{cause} In the run file give every plane \"start_s\", the time of its first frame.");
+        }
+
         return [.. starts.Select(start => (double)(start - starts.Min()))];
     }
 
-    private static double[]? Even(double? interval, int count) => interval is { } step ? [.. Enumerable.Range(0, count).Select(i => i * step)] : null;
+    private static double[]? Even(double? interval, int count) =>
+        interval is { } step ? [.. Enumerable.Range(0, count).Select(i => i * step)] : null;
 
     private static double[]? FromTags(DicomDataSet? tags, int count)
     {
@@ -76,14 +89,16 @@ internal static partial class PlaneTiming
 
         if (FrameClock(tags, 0) is { } first)
         {
-            return [.. Enumerable.Range(0, count).Select(i => (double)((FrameClock(tags, i) ?? throw tags.Malformed(DicomTag.FrameAcquisitionDateTime)) - first))];
+            return [.. Enumerable.Range(0, count)
+                .Select(i => (double)((FrameClock(tags, i) ?? throw tags.Malformed(DicomTag.FrameAcquisitionDateTime)) - first))];
         }
 
         // The vector holds the milliseconds since the frame before.
         double[] steps = tags.Numbers(DicomTag.FrameTimeVector);
         double? interval = tags.Number(DicomTag.FrameTime) / 1000;
         double sum = 0;
-        return steps.Length == 0 || (interval > 0 && tags.Number(DicomTag.FrameIncrementPointer) == DicomTag.FrameTime.Code) ? Even(interval, count)
+        return steps.Length == 0 || (interval > 0 && tags.Number(DicomTag.FrameIncrementPointer) == DicomTag.FrameTime.Code)
+            ? Even(interval, count)
             : [.. steps.Select(step => sum += step / 1000)];
     }
 
@@ -100,7 +115,8 @@ internal static partial class PlaneTiming
 
         string day = date is null ? "" : tags.Text(date)?.Replace(".", "", StringComparison.Ordinal) ?? "00010101";
         GroupCollection parts = DateAndTime().Match(day + text.Replace(":", "", StringComparison.Ordinal)).Groups;
-        return DateOnly.TryParseExact(parts[1].Value, "yyyyMMdd", CultureInfo.InvariantCulture, DateTimeStyles.None, out DateOnly parsed)
+        return DateOnly.TryParseExact(
+            parts[1].Value, "yyyyMMdd", CultureInfo.InvariantCulture, DateTimeStyles.None, out DateOnly parsed)
             ? ((parsed.DayNumber * 24m + Part(2)) * 60 + Part(3)) * 60 + Part(4)
             : null;
 

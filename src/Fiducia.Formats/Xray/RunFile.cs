@@ -5,7 +5,8 @@ using Fiducia.Formats.Json;
 namespace Fiducia.Formats.Xray;
 
 [JsonFile("xray-run")]
-[Description("A catheter and the X-ray planes that saw it. Paths are relative to this file. What it gives overrides the DICOM tags.")]
+[Description(
+    "A catheter and the X-ray planes that saw it. Paths are relative to this file. What it gives overrides the DICOM tags.")]
 internal sealed record RunFile
 {
     public required RunCatheter Catheter { get; init; }
@@ -88,9 +89,11 @@ internal sealed record RunPlane
     [Description("The patient's directions along a row and down a column, as in DICOM: \"L,F\" for a frontal view.")]
     public string? Orientation { get; init; }
 
-    [Description("In place of the angles and distances, three rows of four numbers that take (x, y, z, 1) in mm to w·(column, row, 1).")]
+    [Description(
+        "In place of the angles and distances, three rows of four numbers that take (x, y, z, 1) in mm to w·(column, row, 1).")]
     public double[][]? Projection { get; init; }
 
-    [Description("A table of an imaged grid: column_px, row_px, ideal_column_px, ideal_row_px. The geometry then holds for ideal pixels.")]
+    [Description(
+        "A table of an imaged grid: column_px, row_px, ideal_column_px, ideal_row_px. The geometry then holds for ideal pixels.")]
     public string? Distortion { get; init; }
 }

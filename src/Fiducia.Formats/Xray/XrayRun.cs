@@ -13,7 +13,8 @@ public sealed class XrayRun : IDisposable
     internal XrayRun(string path, TableOptions options)
     {
         RunFile file = JsonFile.Read<RunFile>(path);
-        Catheter = new CatheterShape(file.Catheter.Diameter, file.Catheter.Electrodes.Select(band => new ElectrodeBand(band.FromTip, band.Length)));
+        Catheter = new CatheterShape(
+            file.Catheter.Diameter, file.Catheter.Electrodes.Select(band => new ElectrodeBand(band.FromTip, band.Length)));
         TipTracker.CheckPlaneCount(file.Planes.Count);
         try
         {
@@ -79,15 +80,17 @@ public sealed class XrayRun : IDisposable
         double gap = starts.Max() - readers.Select((reader, i) => starts[i] + reader.Duration).Min();
         if (gap > TipTracker.LongestGap)
         {
-            throw new FiduciaException(FormattableString.Invariant(
-                $"One plane ends {gap:0.#} s before another starts, so they are not one run. If the clocks are wrong, give every plane \"start_s\"."));
+            throw new FiduciaException(FormattableString.Invariant($"One plane ends {gap:0.#} s before the other starts, ") +
+                "so they are not one run. If the clocks are wrong, give every plane \"start_s\".");
         }
 
         // Many scanners write these clocks to the second only, which cannot place frames that are milliseconds apart.
-        double apart = Math.Abs(starts[1] - starts[0]), interval = readers.Max(reader => reader.Duration / Math.Max(1, reader.Images!.Count - 1));
+        double apart = Math.Abs(starts[1] - starts[0]);
+        double interval = readers.Max(reader => reader.Duration / Math.Max(1, reader.Images!.Count - 1));
         if (readers[0].GivenStart is null && (apart == 0 || apart > interval))
         {
-            string when = apart == 0 ? "at the same instant" : FormattableString.Invariant($"{apart:0.###} s apart, which is more than a frame");
+            string when = apart == 0 ? "at the same instant"
+                : FormattableString.Invariant($"{apart:0.###} s apart, which is more than a frame");
             warn?.Invoke($"By their tags the planes start {when}. If they fire in turn, give every plane \"start_s\".");
         }
     }

@@ -31,7 +31,8 @@ internal static class XrayTables
             frame ??= (time, []);
             if (!(table.IsMissing(columns[2]) && table.IsMissing(columns[3])))
             {
-                frame.Value.Found.Add(frame.Value.Found.Count < DetectionAssembly.MostDetections ? ReadDetection(table, columns, sigma)
+                frame.Value.Found.Add(
+                    frame.Value.Found.Count < DetectionAssembly.MostDetections ? ReadDetection(table, columns, sigma)
                     : throw table.Error($"a frame has more than {DetectionAssembly.MostDetections} detections. Keep the best."));
             }
         }
@@ -45,7 +46,8 @@ internal static class XrayTables
         var grid = new List<(Pixel, Pixel)>();
         while (table.Read())
         {
-            grid.Add(grid.Count < MaxGridPoints ? (ReadPixel(table, columns[0], columns[1]), ReadPixel(table, columns[2], columns[3]))
+            grid.Add(
+                grid.Count < MaxGridPoints ? (ReadPixel(table, columns[0], columns[1]), ReadPixel(table, columns[2], columns[3]))
                 : throw table.Error($"a distortion grid may have at most {MaxGridPoints} points."));
         }
 
@@ -68,7 +70,8 @@ internal static class XrayTables
             {
                 "TIP" => true,
                 "ELECTRODE" or "RING" => false,
-                _ => throw table.Error(columns[1], $"{Spelling.Quote(table.Text(columns[1]))} is not a kind. Write tip or electrode."),
+                _ => throw table.Error(
+                    columns[1], $"{Spelling.Quote(table.Text(columns[1]))} is not a kind. Write tip or electrode."),
             },
         };
         return sigma is not { } column || table.IsMissing(column) ? detection

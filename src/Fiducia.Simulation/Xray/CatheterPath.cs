@@ -4,7 +4,9 @@ using Fiducia.Simulation.Catheters;
 
 namespace Fiducia.Simulation.Xray;
 
-/// <summary>A catheter in a beating heart, steered at random. It is a function of time, so every frame rate sees the same motion.</summary>
+/// <summary>
+/// A catheter in a beating heart, steered at random. It is a function of time, so every frame rate sees the same motion.
+/// </summary>
 internal sealed class CatheterPath
 {
     // In millimetres behind the tip: where the catheter starts to bend, and where it has turned into its vein.
@@ -36,9 +38,11 @@ internal sealed class CatheterPath
     public double Breath(double time) => Math.Pow(0.5 - 0.5 * Math.Cos(2 * Math.PI * breathRate * time), 1.5);
 
     public Vec3 Tip(double time) =>
-        place + liveliness * (Steering * steering.At(time) + Tremor * tremor.At(time)) + Systole(time) * stroke + Breath(time) * new Vec3(0, -1.5, -7);
+        place + liveliness * (Steering * steering.At(time) + Tremor * tremor.At(time))
+            + Systole(time) * stroke + Breath(time) * new Vec3(0, -1.5, -7);
 
-    public Vec3 Axis(double time) => Rotation.FromRotationVector(liveliness * Turning * turning.At(time) + Systole(time) * twist) * heading;
+    public Vec3 Axis(double time) =>
+        Rotation.FromRotationVector(liveliness * Turning * turning.At(time) + Systole(time) * twist) * heading;
 
     /// <summary>The middle and the direction of each slice of the catheter, from the tip backward.</summary>
     public IEnumerable<(double FromTip, Vec3 Centre, Vec3 Axis)> Slices(double time, double thickness, double length)

@@ -18,7 +18,8 @@ internal static class Thorax
         foreach (Part part in parts)
         {
             Vec3 source = part.ToBall * (view.Source - part.Centre);
-            Window window = Window.Around(view.Project(part.Centre), 1.3 * part.Reach * view.MagnificationAt(part.Centre)).Within(new(0, 0, columns, rows));
+            Window window = Window.Around(view.Project(part.Centre), 1.3 * part.Reach * view.MagnificationAt(part.Centre))
+                .Within(new(0, 0, columns, rows));
             for (int row = window.Top; row < window.Bottom; row++)
             {
                 for (int column = window.Left; column < window.Right; column++)
@@ -56,6 +57,7 @@ internal static class Thorax
 
         public double Reach { get; } = radii.ToArray().Max();
 
-        public Mat3 ToBall { get; } = Mat3.Diagonal(1 / radii.X, 1 / radii.Y, 1 / radii.Z) * Rotation.FromRotationVector(-tilt * Vec3.UnitY).ToMatrix();
+        public Mat3 ToBall { get; } =
+            Mat3.Diagonal(1 / radii.X, 1 / radii.Y, 1 / radii.Z) * Rotation.FromRotationVector(-tilt * Vec3.UnitY).ToMatrix();
     }
 }

@@ -4,7 +4,9 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Simulation.Xray;
 
-/// <summary>A biplane run with a known truth: an ablation catheter, and a ten-pole catheter parked where it will be crossed.</summary>
+/// <summary>
+/// A biplane run with a known truth: an ablation catheter, and a ten-pole catheter parked where it will be crossed.
+/// </summary>
 internal sealed class XrayPhantom
 {
     // In pixels: the scatter of a user's clicks, and of another detector's points.
@@ -16,7 +18,8 @@ internal sealed class XrayPhantom
     // Independent streams of random numbers. Each frame has its own after these.
     private const int LayoutStream = 1, AnatomyStream = 2, FrameStreams = 3;
 
-    private static readonly CatheterShape TenPole = new(2, Enumerable.Range(0, 10).Select(k => new ElectrodeBand(k / 2 * 9 + k % 2 * 3, 1)));
+    private static readonly CatheterShape TenPole = new(
+        2, Enumerable.Range(0, 10).Select(k => new ElectrodeBand(k / 2 * 9 + k % 2 * 3, 1)));
 
     private readonly XrayPhantomOptions options;
     private readonly CatheterPath parked;
@@ -26,13 +29,17 @@ internal sealed class XrayPhantom
     {
         this.options = options;
         var random = new SeededRandom(options.Seed, LayoutStream);
-        Path = new CatheterPath(options.Seed, default, new Vec3(0.5, 0, 0.8) + random.GaussianVector(0.2), Vec3.UnitZ, isSteered: true);
-        parked = new CatheterPath(options.Seed, new Vec3(20, 14, 2) + random.GaussianVector(4), new(0.8, 0.1, 0.55), new(0.1, 0.6, -0.8), isSteered: false);
+        Path = new CatheterPath(
+            options.Seed, default, new Vec3(0.5, 0, 0.8) + random.GaussianVector(0.2), Vec3.UnitZ, isSteered: true);
+        parked = new CatheterPath(options.Seed, new Vec3(20, 14, 2) + random.GaussianVector(4), new(0.8, 0.1, 0.55),
+            new(0.1, 0.6, -0.8), isSteered: false);
         Arms = [Arm(-30), Arm(45)];
-        renderers = [.. Arms.Select(arm => new Lazy<XrayRenderer>(() => new(arm, options.Size, new SeededRandom(options.Seed, AnatomyStream))))];
+        renderers = [.. Arms.Select(arm =>
+            new Lazy<XrayRenderer>(() => new(arm, options.Size, new SeededRandom(options.Seed, AnatomyStream))))];
         Planes = [.. Arms.Select(arm => arm.ToView()).Select((view, plane) =>
         {
-            Pixel[] clicks = [.. Landmarks(Catheter, Path, TimeOf(plane)).Select(point => Scatter(view.Project(point), ClickSigma, random))];
+            Pixel[] clicks = [.. Landmarks(Catheter, Path, TimeOf(plane))
+                .Select(point => Scatter(view.Project(point), ClickSigma, random))];
             return new XrayPlane { View = view, TipClick = clicks[0], ElectrodeClick = clicks[1] };
         })];
 
@@ -74,15 +81,19 @@ internal sealed class XrayPhantom
     {
         SeededRandom random = Random(frame);
         double time = TimeOf(frame);
+        XrayView view = Planes[frame % 2].View;
         var found = Present(time)
-            .SelectMany(catheter => Landmarks(catheter.Shape, catheter.Path, time).Select((point, k) => (Point: point, IsTip: k == 0 && catheter.Path == Path)))
+            .SelectMany(catheter => Landmarks(catheter.Shape, catheter.Path, time)
+                .Select((point, k) => (Point: point, IsTip: k == 0 && catheter.Path == Path)))
             .Where(_ => random.Uniform() > MissedShare)
-            .Concat(random.Uniform() < FalseTipShare ? [(random.GaussianVector(20), true)] : [])
-            .Select(seen => new XrayDetection { Position = Scatter(Planes[frame % 2].View.Project(seen.Item1), DetectionSigma, random), IsTip = seen.Item2 });
-        return new XrayFrame { Time = time, Plane = frame % 2, Detections = [.. found.OrderBy(detection => detection.Position.Row)] };
+            .Concat(random.Uniform() < FalseTipShare ? [(Point: random.GaussianVector(20), IsTip: true)] : [])
+            .Select(seen => new XrayDetection { Position = Scatter(view.Project(seen.Point), DetectionSigma, random), IsTip = seen.IsTip })
+            .OrderBy(detection => detection.Position.Row);
+        return new XrayFrame { Time = time, Plane = frame % 2, Detections = [.. found] };
     }
 
-    private static Pixel Scatter(Pixel pixel, double sigma, SeededRandom random) => pixel + new Pixel(random.Gaussian(sigma), random.Gaussian(sigma));
+    private static Pixel Scatter(Pixel pixel, double sigma, SeededRandom random) =>
+        pixel + new Pixel(random.Gaussian(sigma), random.Gaussian(sigma));
 
     private static IEnumerable<Vec3> Landmarks(CatheterShape shape, CatheterPath path, double time)
     {

@@ -28,12 +28,14 @@ internal sealed class XrayRenderer
     public XrayRenderer(CArm arm, int size, SeededRandom anatomy)
     {
         (this.arm, view) = (arm, arm.ToView());
-        background = Thorax.Project((arm with { Centre = arm.Centre + new Pixel(0, BreathRows + 1) }).ToView(), size, size + BreathRows + 2, anatomy);
+        background = Thorax.Project(
+            (arm with { Centre = arm.Centre + new Pixel(0, BreathRows + 1) }).ToView(), size, size + BreathRows + 2, anatomy);
         depth = new Raster(size, size);
     }
 
     /// <summary>An 8-bit image whose grey is the square root of the X-rays counted, which evens out their noise.</summary>
-    public XrayImage Render(double time, IEnumerable<(CatheterShape Shape, CatheterPath Path)> catheters, double breath, double photons, SeededRandom noise)
+    public XrayImage Render(double time, IEnumerable<(CatheterShape Shape, CatheterPath Path)> catheters, double breath,
+        double photons, SeededRandom noise)
     {
         double top = BreathRows * (1 - breath);
         Span<float> values = depth.Values;
@@ -54,7 +56,8 @@ internal sealed class XrayRenderer
         var samples = new ushort[values.Length];
         for (int i = 0; i < samples.Length; i++)
         {
-            samples[i] = (ushort)Math.Clamp(White * (Math.Sqrt(values[i] + Scatter) + noise.Gaussian(sigma)) + 0.5, 0, byte.MaxValue);
+            samples[i] = (ushort)Math.Clamp(
+                White * (Math.Sqrt(values[i] + Scatter) + noise.Gaussian(sigma)) + 0.5, 0, byte.MaxValue);
         }
 
         return new XrayImage(depth.Columns, depth.Rows, samples);
@@ -68,8 +71,10 @@ internal sealed class XrayRenderer
             // Each slice's lattice is turned by its own angle, so that the lattices leave no pattern.
             Vec3 first = Rotation.FromRotationVector(17 * fromTip * axis) * axis.Perpendicular();
             Pixel middle = view.Project(centre), scale = view.MagnificationAt(centre);
-            Pixel one = view.Project(centre + Block * first) - middle, other = view.Project(centre + Block * axis.Cross(first)) - middle;
-            double rounding = Math.Max(0, shape.Radius - fromTip), limit = (shape.Radius * shape.Radius - rounding * rounding) / (Block * Block);
+            Pixel one = view.Project(centre + Block * first) - middle;
+            Pixel other = view.Project(centre + Block * axis.Cross(first)) - middle;
+            double rounding = Math.Max(0, shape.Radius - fromTip);
+            double limit = (shape.Radius * shape.Radius - rounding * rounding) / (Block * Block);
             bool isMetal = Array.Exists(shape.Bands, band => fromTip >= band.FromTip && fromTip < band.End);
             double amount = (isMetal ? Metal : Shaft) * Slice * Block * Block * scale.Column * scale.Row;
             for (double i = 0.5 - blocks; i < blocks; i++)

@@ -67,8 +67,10 @@ internal sealed class UnscentedKalmanFilter(GaussianState state)
         }
 
         int n = State.Dimension;
-        Matrix saved = savedSpace.Take(2, State.StoredSize), filtered = covarianceSpace.Take(n, n), work = workSpace.Zeros(2 * n + 2, n);
-        Matrix change = work.RowRange(0, n), spread = work.RowRange(n, n), miss = work.RowRange(2 * n, 1), step = work.RowRange(2 * n + 1, 1);
+        Matrix saved = savedSpace.Take(2, State.StoredSize), filtered = covarianceSpace.Take(n, n);
+        Matrix work = workSpace.Zeros(2 * n + 2, n);
+        Matrix change = work.RowRange(0, n), spread = work.RowRange(n, n), miss = work.RowRange(2 * n, 1);
+        Matrix step = work.RowRange(2 * n + 1, 1);
         State.Save(saved.Row(0));
         State.Covariance.CopyTo(filtered);
         Predict(process, seconds);

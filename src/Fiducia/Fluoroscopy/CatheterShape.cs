@@ -26,20 +26,26 @@ public sealed class CatheterShape
         if (diameter is not (>= LeastDiameter and <= MostDiameter))
         {
             throw new FiduciaException(FormattableString.Invariant(
-                $"The catheter's diameter is {diameter} mm. Give it in millimetres, {LeastDiameter} to {MostDiameter} (3 French is 1 mm)."));
+                $"The catheter's diameter is {diameter} mm. Give it in mm, {LeastDiameter} to {MostDiameter} (3 French is 1 mm)."));
         }
 
         double end = 0;
         foreach (ElectrodeBand band in Electrodes)
         {
-            end = band.FromTip >= end - 1e-9 && band.Length >= LeastLength ? band.End : throw new FiduciaException(FormattableString.Invariant(
-                $"The electrode at {band.FromTip} mm overlaps another or the tip's end, or is shorter than {LeastLength} mm."));
+            if (!(band.FromTip >= end - 1e-9 && band.Length >= LeastLength))
+            {
+                throw new FiduciaException(FormattableString.Invariant(
+                    $"The electrode at {band.FromTip} mm overlaps another or the tip's end, or is shorter than {LeastLength} mm."));
+            }
+
+            end = band.End;
         }
 
         Used = [.. Electrodes.Where(band => band.End <= Reach)];
         if (Used.Length < 2)
         {
-            throw new FiduciaException($"The catheter needs two electrodes within {Reach} mm of its tip, to show which way it points.");
+            throw new FiduciaException(
+                $"The catheter needs two electrodes within {Reach} mm of its tip, to show which way it points.");
         }
 
         Landmarks = [0, .. Used.Skip(1).Select(band => band.Centre)];

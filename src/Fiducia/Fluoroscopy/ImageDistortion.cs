@@ -16,7 +16,9 @@ public sealed class ImageDistortion
     private readonly int order;
     private readonly Matrix coefficients;
 
-    /// <summary>Fits pairs of where a grid point was seen and where a perfect detector would show it. Wild pairs are left out.</summary>
+    /// <summary>
+    /// Fits pairs of where a grid point was seen and where a perfect detector would show it. Wild pairs are left out.
+    /// </summary>
     /// <exception cref="FiduciaException">The points are too few, or do not cover an area.</exception>
     public ImageDistortion(IReadOnlyList<(Pixel Seen, Pixel Ideal)> grid)
     {
@@ -24,7 +26,8 @@ public sealed class ImageDistortion
         order = Enumerable.Range(LeastOrder, MostOrder - LeastOrder + 1).LastOrDefault(n => PointsPerTerm * Terms(n) <= grid.Count);
         if (order == 0)
         {
-            throw new FiduciaException($"A distortion grid needs at least {PointsPerTerm * Terms(LeastOrder)} points; this has {grid.Count}.");
+            throw new FiduciaException(
+                $"A distortion grid needs at least {PointsPerTerm * Terms(LeastOrder)} points; this has {grid.Count}.");
         }
 
         Pixel low = new(grid.Min(p => p.Seen.Column), grid.Min(p => p.Seen.Row));
@@ -36,7 +39,8 @@ public sealed class ImageDistortion
             while (!TryFit(kept, out coefficients))
             {
                 order = order > LeastOrder ? order - 1
-                    : throw new FiduciaException("The distortion grid's points do not cover an area. Give at least 4 rows and 4 columns.");
+                    : throw new FiduciaException(
+                        "The distortion grid's points do not cover an area. Give at least 4 rows and 4 columns.");
             }
 
             double limit = WildMisses * Statistics.Median(grid.Select(Miss)) + 0.01;
@@ -46,7 +50,8 @@ public sealed class ImageDistortion
         RmsResidual = Statistics.Rms(kept.Select(Miss));
         if (!(Statistics.Median(kept.Select(pair => Distort(Undistort(pair.Seen)).DistanceTo(pair.Seen))) < 0.1))
         {
-            throw new FiduciaException("The grid's ideal places must be in pixels of the same image, not turned, mirrored or scaled.");
+            throw new FiduciaException(
+                "The grid's ideal places must be in pixels of the same image, not turned, mirrored or scaled.");
         }
     }
 

@@ -24,5 +24,6 @@ internal sealed record Sighting(Landmark[] Landmarks, double Evidence)
 
     /// <summary>Whether two searches found the same thing, to within its standard deviation.</summary>
     public bool Repeats(Sighting other) =>
-        Tip.DistanceTo(other.Tip) < Landmarks[0].Sigma && Landmarks[^1].Position.DistanceTo(other.Landmarks[^1].Position) < Landmarks[^1].Sigma;
+        Tip.DistanceTo(other.Tip) < Landmarks[0].Sigma
+            && Landmarks[^1].Position.DistanceTo(other.Landmarks[^1].Position) < Landmarks[^1].Sigma;
 }

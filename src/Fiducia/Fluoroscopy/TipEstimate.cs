@@ -8,7 +8,9 @@ public enum TipStatus
     /// <summary>There is no position: the catheter has not been found, or not for too long.</summary>
     Lost,
 
-    /// <summary>The tip was not seen in this frame or in the other plane's last, or a rival remains, or its error exceeds 8 mm.</summary>
+    /// <summary>
+    /// The tip was not seen in this frame or in the other plane's last, or a rival remains, or its error exceeds 8 mm.
+    /// </summary>
     Inferred,
 
     /// <summary>The tip was seen in this frame and in the other plane's last, and has no rival.</summary>

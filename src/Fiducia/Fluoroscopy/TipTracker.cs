@@ -47,7 +47,8 @@ public sealed class TipTracker
         XrayPlane plane = planes[frame.Plane];
         XrayView view = frame.View ?? plane.View;
         Prediction[] predictions = frame.Time - time > LongestGap ? [] : association.Predict(hypotheses, frame.Time - time);
-        Hypothesis[] confirmed = [.. predictions.Select(prediction => prediction.Usual).Where(hypothesis => hypothesis.IsConfirmed)];
+        Hypothesis[] confirmed = [.. predictions.Select(prediction => prediction.Usual)
+            .Where(hypothesis => hypothesis.IsConfirmed)];
         ImagePose? expected = confirmed.FirstOrDefault()?.Belief.PoseIn(view, shape);
         Pixel scale = expected?.Scale ?? view.MagnificationAt(clicked.Near);
         Func<Window?, List<Sighting>> find = Finder(frame, scale, expected);
@@ -128,7 +129,8 @@ public sealed class TipTracker
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)frame.Plane, (uint)planes.Length, nameof(frame));
         if (!(double.IsFinite(frame.Time) && frame.Time >= time))
         {
-            throw new FiduciaException(FormattableString.Invariant($"A frame at {frame.Time} s follows one at {time} s. Give the frames in time order."));
+            throw new FiduciaException(
+                FormattableString.Invariant($"A frame at {frame.Time} s follows one at {time} s. Give the frames in time order."));
         }
     }
 }

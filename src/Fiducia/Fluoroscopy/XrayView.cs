@@ -18,7 +18,8 @@ public sealed class XrayView
         double volume = matrix.Row0.Length * matrix.Row1.Length * matrix.Row2.Length;
         if (!(Math.Abs(matrix.Determinant) > 1e-9 * volume) || !offset.IsFinite)
         {
-            throw new FiduciaException("The projection matrix is singular. Give the 3 × 4 matrix K [R | t] of a point source, row by row.");
+            throw new FiduciaException(
+                "The projection matrix is singular. Give the 3 × 4 matrix K [R | t] of a point source, row by row.");
         }
 
         // Scaled so that w is the distance along the beam, up to its sign.
@@ -54,7 +55,8 @@ public sealed class XrayView
         }
 
         return PrincipalAxes.Of(normal).Values.Z > LeastSpread ? normal.Inverse() * sum
-            : throw new FiduciaException("The planes look along the same line, so depth cannot be found. Use views at least 20° apart.");
+            : throw new FiduciaException(
+                "The planes look along the same line, so depth cannot be found. Use views at least 20° apart.");
     }
 
     /// <summary>Where a point appears in the image.</summary>

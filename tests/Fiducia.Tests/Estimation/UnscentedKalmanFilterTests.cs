@@ -64,7 +64,8 @@ public class UnscentedKalmanFilterTests
         {
             var state = new GaussianState();
             var x = state.Add(new VectorBlock("x", 1), 0.5);
-            new UnscentedKalmanFilter(state).Update(new Function([x], () => (Math.Exp(x.Values[0]) - 2) / 1e-3), refinements: refinements);
+            new UnscentedKalmanFilter(state)
+                .Update(new Function([x], () => (Math.Exp(x.Values[0]) - 2) / 1e-3), refinements: refinements);
             return Math.Abs(x.Values[0] - Math.Log(2));
         }
 
@@ -129,7 +130,8 @@ public class UnscentedKalmanFilterTests
 
         public ConstantVelocity Motion { get; }
 
-        public Function Along(Vec3 direction, double seen) => new([Position], () => Position.Vector.Dot(direction) - seen, direction);
+        public Function Along(Vec3 direction, double seen) =>
+            new([Position], () => Position.Vector.Dot(direction) - seen, direction);
     }
 
     private sealed class Function(StateBlock[] blocks, Func<double> value, Vec3 gradient = default) : IMeasurementModel

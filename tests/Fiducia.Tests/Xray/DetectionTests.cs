@@ -17,7 +17,8 @@ public class DetectionTests
         for (int trial = 0; trial < 12; trial++)
         {
             Raster image = Fill(20 + random.Index(70), 16, () => 100 + (float)random.Gaussian(20));
-            Raster template = Fill(4 + random.Index(8), 3 + random.Index(6), () => random.Uniform() < 0.25 ? float.NaN : (float)random.Gaussian());
+            Raster template = Fill(4 + random.Index(8), 3 + random.Index(6), () =>
+                random.Uniform() < 0.25 ? float.NaN : (float)random.Gaussian());
             var region = new Window(random.Index(5), 2, image.Columns - random.Index(3), 16);
             correlation.Load(image, region);
             correlation.Score(new MaskedTemplate(template), scores);
@@ -79,7 +80,8 @@ public class DetectionTests
         for (int k = 0; k < 5; k++)
         {
             var heading = new Vec3(Math.Cos(1.3 * k), 0.4 * k - 0.8, Math.Sin(1.3 * k));
-            var path = new CatheterPath(1, random.GaussianVector(4), heading, heading + random.GaussianVector(0.5), isSteered: false);
+            var path = new CatheterPath(
+                1, random.GaussianVector(4), heading, heading + random.GaussianVector(0.5), isSteered: false);
             Pixel scale = view.MagnificationAt(default);
             detector.Load(renderer.Render(0, [(Catheter, path)], 0, 1500 * pixel * pixel, random), scale);
             Sighting best = detector.Find(null, null).MaxBy(sighting => sighting.Evidence);
@@ -87,14 +89,16 @@ public class DetectionTests
             Assert.Equal(3, best.Landmarks.Length);
             Assert.InRange(best.Evidence, 2, Sighting.Certain);
             Assert.InRange(best.Tip.DistanceTo(view.Project(path.Tip(0))) / scale.Column, 0, 0.25);
-            Assert.InRange(best.Landmarks[1].Position.DistanceTo(view.Project(path.Tip(0) - 6.65 * path.Axis(0))) / scale.Column, 0, 0.25);
+            Assert.InRange(
+                best.Landmarks[1].Position.DistanceTo(view.Project(path.Tip(0) - 6.65 * path.Axis(0))) / scale.Column, 0, 0.25);
         }
     }
 
     [Fact]
     public void Loose_detections_are_joined_by_their_spacing()
     {
-        static XrayDetection At(double column, double row, bool isTip = false) => new() { Position = new(column, row), IsTip = isTip };
+        static XrayDetection At(double column, double row, bool isTip = false) =>
+            new() { Position = new(column, row), IsTip = isTip };
         XrayDetection[] found = [At(139, 101), At(100, 115), At(100, 100, isTip: true), At(120, 100), At(400, 100)];
         Sighting best = DetectionAssembly.Assemble(Catheter, found, new Pixel(4, 4))[0];
         Assert.Equal([new Pixel(100, 100), new(120, 100), new(139, 101)], best.Landmarks.Select(landmark => landmark.Position));

@@ -40,7 +40,8 @@ public class GeometryTests
         {
             double scale = random.Gaussian(100);
             XrayView first = Arm(random.Uniform(-60, -20), random.Uniform(-40, 40)).ToView();
-            var second = new XrayView(scale * new Mat3(new(2000, 50, 0), new(0, 60, 2000), Vec3.UnitY), scale * new Vec3(1e4, 2e4, 700));
+            var second = new XrayView(
+                scale * new Mat3(new(2000, 50, 0), new(0, 60, 2000), Vec3.UnitY), scale * new Vec3(1e4, 2e4, 700));
             Vec3 point = random.GaussianVector(40);
             Near.Equal(point, XrayView.Triangulate((first, first.Project(point)), (second, second.Project(point))), 1e-6);
         }
@@ -57,7 +58,8 @@ public class GeometryTests
     [Fact]
     public void A_pincushion_is_learned_despite_wild_points_and_can_be_undone()
     {
-        static Pixel Ideal(Pixel seen) => (1 - 2e-7 * Math.Pow(seen.DistanceTo(new(500, 500)), 2)) * (seen - new Pixel(500, 500)) + new Pixel(500, 500);
+        static Pixel Ideal(Pixel seen) =>
+            (1 - 2e-7 * Math.Pow(seen.DistanceTo(new(500, 500)), 2)) * (seen - new Pixel(500, 500)) + new Pixel(500, 500);
         var random = new SeededRandom(2);
         (Pixel Seen, Pixel Ideal)[] grid = [.. Enumerable.Range(0, 900).Select(i => new Pixel(50 + i % 30 * 31, 50 + i / 30 * 31))
             .Select((seen, i) => (seen, Ideal(seen) + new Pixel(i % 41 == 20 ? 31 : random.Gaussian(0.1), random.Gaussian(0.1))))];

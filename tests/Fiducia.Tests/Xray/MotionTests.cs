@@ -55,7 +55,8 @@ public class MotionTests
                 double place = 0, rate = 0;
                 for (int i = 0; i < Seconds / Step; i++)
                 {
-                    rate += -(stiffness * place + friction * rate) * Step + random.Gaussian(rateSigma * Math.Sqrt(2 * friction * Step));
+                    rate += -(stiffness * place + friction * rate) * Step + random.Gaussian(
+                        rateSigma * Math.Sqrt(2 * friction * Step));
                     place += rate * Step;
                 }
 
@@ -63,7 +64,8 @@ public class MotionTests
             }
 
             Assert.All([(0, 0), (0, 1), (1, 1)], at =>
-                Assert.Equal(stated[at.Item1, at.Item2], sampled[at.Item1, at.Item2], 0.08 * Math.Sqrt(stated[at.Item1, at.Item1] * stated[at.Item2, at.Item2])));
+                Assert.Equal(stated[at.Item1, at.Item2], sampled[at.Item1, at.Item2],
+                    0.08 * Math.Sqrt(stated[at.Item1, at.Item1] * stated[at.Item2, at.Item2])));
         }
     }
 }

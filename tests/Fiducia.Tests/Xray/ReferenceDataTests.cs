@@ -24,7 +24,8 @@ public class ReferenceDataTests(ITestOutputHelper output)
         Assert.True(plain.SequenceEqual(Samples("JPLL")));
         Assert.True(plain.SequenceEqual(Samples("J2KR")));
         Assert.InRange(plain.Zip(Samples("JPLY"), (a, b) => Math.Abs(a - b)).Average(), 0, 3);
-        Assert.Contains("JPEG-LS", Assert.Throws<FiduciaException>(() => DicomImage.Open(Path.Combine(Repository.Data("xray"), "codecs", "XA1_JLSL"))).Message);
+        Assert.Contains("JPEG-LS", Assert.Throws<FiduciaException>(() =>
+            DicomImage.Open(Path.Combine(Repository.Data("xray"), "codecs", "XA1_JLSL"))).Message);
     }
 
     // The means of the last frames are those of DCMTK's and libjpeg's decoders.
@@ -52,29 +53,36 @@ public class ReferenceDataTests(ITestOutputHelper output)
         double[][] Table(string prefix, string ending)
         {
             using var reader = new StreamReader(project.Entries.Single(entry =>
-                entry.FullName.StartsWith(prefix, StringComparison.Ordinal) && entry.Name.EndsWith(ending + ".csv", StringComparison.Ordinal)).Open());
-            return [.. reader.ReadToEnd().Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Where(line => !char.IsLetter(line[0]))
-                .Select(line => line.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+                entry.FullName.StartsWith(prefix, StringComparison.Ordinal)
+                    && entry.Name.EndsWith(ending + ".csv", StringComparison.Ordinal)).Open());
+            return [.. reader.ReadToEnd().Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+                .Where(line => !char.IsLetter(line[0]))
+                .Select(line => line.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                    .Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
         }
 
         (XrayView View, Pixel?[] Beads) Camera(string name)
         {
-            Mat3 Square(string ending) => Table(name, ending).Select(row => Vec3.From(row)).ToArray() is [var a, var b, var c] ? new(a, b, c) : default;
+            Mat3 Square(string ending) =>
+                Table(name, ending).Select(row => Vec3.From(row)).ToArray() is [var a, var b, var c] ? new(a, b, c) : default;
             Pixel[] Pixels(string ending) => [.. Table(name, ending).Select(row => new Pixel(row[0], row[1]))];
             var distortion = new ImageDistortion([.. Pixels("GridPointsDistorted").Zip(Pixels("GridPointsReferences"))]);
             Vec3 shift = 10 * Vec3.From([.. Table(name, "TranslationVector").Select(row => row[0])]);
             Pixel[] beads = [.. Table(name + "/data/Calibration", "PointsDetected").Select(row => new Pixel(row[0], row[1]))];
             return (new XrayView(Square("CameraMatrix") * Square("RotationMatrix"), Square("CameraMatrix") * shift, distortion),
-                [.. beads.Zip(Table(name + "/data/Calibration", "PointsInlier"), (bead, flag) => flag[0] == 1 ? bead : (Pixel?)null)]);
+                [.. beads.Zip(Table(name + "/data/Calibration", "PointsInlier"), (bead, flag) =>
+                    flag[0] == 1 ? bead : (Pixel?)null)]);
         }
 
         var (first, second) = (Camera("Camera 1"), Camera("Camera 2"));
         Vec3[] cube = [.. Table("CalibrationObject", "framespec_cm").Select(row => 10 * Vec3.From(row))];
-        double[] Errors(XrayView a, XrayView b) => [.. Enumerable.Range(0, cube.Length).Where(i => first.Beads[i] is not null && second.Beads[i] is not null)
+        double[] Errors(XrayView a, XrayView b) =>
+            [.. Enumerable.Range(0, cube.Length).Where(i => first.Beads[i] is not null && second.Beads[i] is not null)
             .Select(i => XrayView.Triangulate((a, first.Beads[i].Value), (b, second.Beads[i].Value)).DistanceTo(cube[i]))];
 
         double[] undone = Errors(first.View, second.View), raw = Errors(first.View.With(null), second.View.With(null));
-        output.WriteLine($"{undone.Length} beads: mean {undone.Average():0.000} mm, worst {undone.Max():0.000}; without the grid {raw.Average():0.00} mm");
+        output.WriteLine($"{undone.Length} beads: mean {undone.Average():0.000} mm, worst {undone.Max():0.000}; " +
+            $"without the grid {raw.Average():0.00} mm");
         Assert.Equal(20, undone.Length);
         Assert.InRange(undone.Average(), 0, 0.25);
         Assert.InRange(raw.Average(), 2, 3);

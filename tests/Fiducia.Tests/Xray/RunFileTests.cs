@@ -33,13 +33,15 @@ public sealed class RunFileTests : IDisposable
         DicomBuilder second = Plane("90").Text(DicomTag.AcquisitionDate, "2020.03.01").Text(DicomTag.AcquisitionTime, "00:00:00.03")
             .Text(DicomTag.FrameTimeVector, @"0\10\200");
         using XrayRun run = Open(first, second);
-        Assert.Equal([(0, 0), (0.04, 1), (0.05, 1), (0.1, 0), (0.2, 0), (0.25, 1)], run.ReadFrames().Select(frame => (Math.Round(frame.Time, 9), frame.Plane)));
+        Assert.Equal([(0, 0), (0.04, 1), (0.05, 1), (0.1, 0), (0.2, 0), (0.25, 1)], run.ReadFrames()
+            .Select(frame => (Math.Round(frame.Time, 9), frame.Plane)));
     }
 
     [Fact]
     public void Frame_delay_sets_the_planes_apart_and_its_lack_is_told()
     {
-        DicomBuilder Delayed(string angle, string delay) => Plane(angle).Text(DicomTag.ContentTime, "120000").Text(DicomTag.FrameDelay, delay);
+        DicomBuilder Delayed(string angle, string delay) =>
+            Plane(angle).Text(DicomTag.ContentTime, "120000").Text(DicomTag.FrameDelay, delay);
         using XrayRun delayed = Open(Delayed("0", "0"), Delayed("90", "50"));
         Assert.Equal(0.05, delayed.ReadFrames().ElementAt(1).Time, 1e-9);
         Assert.Empty(warnings);
@@ -53,7 +55,8 @@ public sealed class RunFileTests : IDisposable
     [InlineData(@"0\10\30")]
     public void A_turning_arm_has_a_view_for_each_frame(string increments)
     {
-        DicomBuilder turning = Plane("60").Text(DicomTag.PositionerMotion, "DYNAMIC").Text(DicomTag.PrimaryIncrement, increments).Text(DicomTag.SecondaryIncrement, "0");
+        DicomBuilder turning = Plane("60").Text(DicomTag.PositionerMotion, "DYNAMIC").Text(DicomTag.PrimaryIncrement, increments)
+            .Text(DicomTag.SecondaryIncrement, "0");
         using XrayRun run = Open(Plane("0"), turning);
         Near.Equal(new Vec3(-800, 0, 0), run.ReadFrames().Last().View.Source, 1e-6);
     }
@@ -64,12 +67,16 @@ public sealed class RunFileTests : IDisposable
         static DicomBuilder Group(DicomBuilder into, DicomTag tag, DicomBuilder item) => into.Sequence(tag.Code, true, item);
         DicomBuilder Enhanced(string angle, int milliseconds)
         {
-            var shared = Group(new(), DicomTag.PositionerPosition, new DicomBuilder().Text(DicomTag.PrimaryAngle, angle).Text(DicomTag.SecondaryAngle, "0"));
+            var shared = Group(new(), DicomTag.PositionerPosition, new DicomBuilder().Text(DicomTag.PrimaryAngle, angle)
+                .Text(DicomTag.SecondaryAngle, "0"));
             Group(shared, DicomTag.PixelDataProperties, new DicomBuilder().Text(DicomTag.ImagerPixelSpacing, @"0.3\0.3"));
-            Group(shared, DicomTag.XrayGeometry, new DicomBuilder().Text(DicomTag.SourceToDetector, "1000").Bytes(0x0018_9402, "FL", BitConverter.GetBytes(700f)));
+            Group(shared, DicomTag.XrayGeometry, new DicomBuilder().Text(DicomTag.SourceToDetector, "1000")
+                .Bytes(0x0018_9402, "FL", BitConverter.GetBytes(700f)));
             DicomBuilder[] frames = [.. Enumerable.Range(1, 2).Select(i =>
-                Group(new(), DicomTag.FrameContent, new DicomBuilder().Text(DicomTag.FrameAcquisitionDateTime, $"20200101120000.{100 * i + milliseconds}+0100")))];
-            return Group(new DicomBuilder().Image(2, 2, 2).Pixels(new byte[8]), DicomTag.SharedGroups, shared).Sequence(DicomTag.PerFrameGroups.Code, false, frames);
+                Group(new(), DicomTag.FrameContent, new DicomBuilder()
+                    .Text(DicomTag.FrameAcquisitionDateTime, $"20200101120000.{100 * i + milliseconds}+0100")))];
+            return Group(new DicomBuilder().Image(2, 2, 2).Pixels(new byte[8]), DicomTag.SharedGroups, shared)
+                .Sequence(DicomTag.PerFrameGroups.Code, false, frames);
         }
 
         using XrayRun run = Open(Enhanced("0", 0), Enhanced("90", 30));
@@ -91,7 +98,8 @@ public sealed class RunFileTests : IDisposable
     public void A_missing_tag_is_named_with_the_key_that_supplies_it()
     {
         DicomBuilder lacking = Plane("90").Text(DicomTag.SourceToDetector, "");
-        Assert.Contains("\"sourceToDetector_mm\" for Distance Source to Detector (0018,1110)", Refusal(() => Open(Plane("0"), lacking)));
+        Assert.Contains(
+            "\"sourceToDetector_mm\" for Distance Source to Detector (0018,1110)", Refusal(() => Open(Plane("0"), lacking)));
         using XrayRun run = Open(Plane("0"), lacking, """, "sourceToDetector_mm": 1600""");
         Assert.Equal(4, run.Planes[1].View.MagnificationAt(default).Column, 1e-9);
     }
@@ -109,7 +117,8 @@ public sealed class RunFileTests : IDisposable
     [InlineData(""" "orientation": "L,F" """, "does not fit")]
     [InlineData(""" "projection": [[1, 2, 3]]""", "three rows of four")]
     [InlineData(""" "detections": "b.csv" """, "either")]
-    public void A_wrong_key_is_explained(string key, string part) => Assert.Contains(part, Refusal(() => Open(Plane("0"), Plane("90"), "," + key)));
+    public void A_wrong_key_is_explained(string key, string part) =>
+        Assert.Contains(part, Refusal(() => Open(Plane("0"), Plane("90"), "," + key)));
 
     [Fact]
     public void Runs_taken_at_different_times_are_refused() =>
@@ -153,7 +162,8 @@ public sealed class RunFileTests : IDisposable
         {
             using XrayRun run = XrayRun.Open(temp["run.json"]);
             var tracker = new TipTracker(run.Catheter, run.Planes);
-            Assert.All(run.ReadFrames().Select(frame => tracker.Track(frame with { Image = null })).ToList(), e => Assert.True(e.Position?.IsFinite ?? true));
+            Assert.All(run.ReadFrames().Select(frame => tracker.Track(frame with { Image = null })).ToList(), e =>
+                Assert.True(e.Position?.IsFinite ?? true));
         }
 
         DicomBuilder second = Plane("90").Text(DicomTag.PatientOrientation, @"P\F").Text(DicomTag.FrameTimeVector, @"0\1\2");

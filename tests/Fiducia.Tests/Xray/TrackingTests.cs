@@ -18,7 +18,8 @@ public class TrackingTests
 
         Assert.InRange(Statistics.Median(Errors(phantom, estimates)), 0, median);
         Assert.InRange(Statistics.Quantile(Errors(phantom, estimates), 0.95), 0, worst);
-        Assert.InRange(Statistics.Median(estimates.Select(e => e.Axis.Value.AngleTo(phantom.Path.Axis(e.Time)))), 0, double.DegreesToRadians(4));
+        Assert.InRange(Statistics.Median(estimates.Select(e => e.Axis.Value.AngleTo(phantom.Path.Axis(e.Time)))), 0,
+            double.DegreesToRadians(4));
         Assert.InRange(Inside(phantom, estimates), 0.85, 1);
     }
 
@@ -29,7 +30,8 @@ public class TrackingTests
         TipEstimate[] estimates = Track(phantom, Frames(phantom, phantom.Image));
 
         Assert.DoesNotContain(estimates, e => e is { Time: >= 1.5 and < 3.5, Status: TipStatus.Ok });
-        Assert.All(estimates.Where(e => e.Time is >= 2.2 and < 3.5), e => Assert.Equal((TipStatus.Lost, null, null), (e.Status, e.Position, e.Covariance)));
+        Assert.All(estimates.Where(e => e.Time is >= 2.2 and < 3.5), e =>
+            Assert.Equal((TipStatus.Lost, null, null), (e.Status, e.Position, e.Covariance)));
         Assert.All(Errors(phantom, estimates.Where(e => e.Time >= 4.2)), error => Assert.InRange(error, 0, 6));
     }
 
@@ -58,7 +60,8 @@ public class TrackingTests
             };
         }
 
-        Assert.All(Track(phantom, Frames(phantom, Twin), plane => new XrayPlane { View = plane.View }), e => Assert.Equal(TipStatus.Lost, e.Status));
+        Assert.All(Track(phantom, Frames(phantom, Twin), plane => new XrayPlane { View = plane.View }), e =>
+            Assert.Equal(TipStatus.Lost, e.Status));
     }
 
     [Fact]
@@ -99,7 +102,8 @@ public class TrackingTests
     {
         var phantom = new XrayPhantom(new() { Seconds = 5 });
         XrayView shifted = (phantom.Arms[1] with { Centre = phantom.Arms[1].Centre + new Pixel(0, 14) }).ToView();
-        TipEstimate[] estimates = Track(phantom, Frames(phantom, phantom.Detections), plane => plane == phantom.Planes[1] ? plane with { View = shifted } : plane);
+        TipEstimate[] estimates = Track(phantom, Frames(phantom, phantom.Detections), plane =>
+            plane == phantom.Planes[1] ? plane with { View = shifted } : plane);
 
         // 14 pixels of 0.4 mm, magnified 1.4 times.
         Assert.Equal(4, estimates[^1].Misalignment, 0.7);
@@ -110,7 +114,8 @@ public class TrackingTests
     public void Tips_alone_give_a_position_and_no_axis()
     {
         var phantom = new XrayPhantom(new() { Seconds = 3 });
-        var frames = Frames(phantom, phantom.Detections).Select(frame => frame with { Detections = [.. frame.Detections.Where(found => found.IsTip)] });
+        var frames = Frames(phantom, phantom.Detections)
+            .Select(frame => frame with { Detections = [.. frame.Detections.Where(found => found.IsTip)] });
         TipEstimate[] estimates = Track(phantom, frames, plane => plane with { ElectrodeClick = null });
 
         Assert.InRange(Statistics.Median(Errors(phantom, estimates)), 0, 1.5);
@@ -121,7 +126,8 @@ public class TrackingTests
     public void One_plane_alone_loses_the_depth()
     {
         var phantom = new XrayPhantom(new() { Seconds = 6 });
-        TipEstimate[] estimates = Track(phantom, Frames(phantom, phantom.Detections).Where(frame => frame.Plane == 0 || frame.Time < 1));
+        TipEstimate[] estimates = Track(
+            phantom, Frames(phantom, phantom.Detections).Where(frame => frame.Plane == 0 || frame.Time < 1));
 
         Assert.DoesNotContain(estimates, e => e is { Time: > 2, Status: TipStatus.Ok });
         Assert.Equal(TipStatus.Lost, estimates[^1].Status);
@@ -132,21 +138,25 @@ public class TrackingTests
     {
         var phantom = new XrayPhantom(new());
         var tracker = new TipTracker(phantom.Catheter, phantom.Planes.Select(plane => new XrayPlane { View = plane.View }));
-        XrayFrame Blank(double time, ushort level) => new() { Time = time, Plane = 0, Image = new(99, 77, Enumerable.Repeat(level, 99 * 77).ToArray()) };
+        XrayFrame Blank(double time, ushort level) =>
+            new() { Time = time, Plane = 0, Image = new(99, 77, Enumerable.Repeat(level, 99 * 77).ToArray()) };
 
         Assert.Equal(TipStatus.Lost, tracker.Track(Blank(1, 0)).Status);
         Assert.Equal(TipStatus.Lost, tracker.Track(Blank(2, ushort.MaxValue)).Status);
         Assert.Contains("time order", Assert.Throws<FiduciaException>(() => tracker.Track(Blank(1.5, 0))).Message);
     }
 
-    private static IEnumerable<XrayFrame> Frames(XrayPhantom phantom, Func<int, XrayFrame> frame) => Enumerable.Range(0, phantom.FrameCount).Select(frame);
+    private static IEnumerable<XrayFrame> Frames(XrayPhantom phantom, Func<int, XrayFrame> frame) =>
+        Enumerable.Range(0, phantom.FrameCount).Select(frame);
 
-    private static TipEstimate[] Track(XrayPhantom phantom, IEnumerable<XrayFrame> frames, Func<XrayPlane, XrayPlane> change = null) =>
+    private static TipEstimate[] Track(
+        XrayPhantom phantom, IEnumerable<XrayFrame> frames, Func<XrayPlane, XrayPlane> change = null) =>
         [.. frames.Select(new TipTracker(phantom.Catheter, phantom.Planes.Select(change ?? (plane => plane))).Track)];
 
     private static double[] Errors(XrayPhantom phantom, IEnumerable<TipEstimate> estimates) =>
         [.. estimates.Select(e => e.Position?.DistanceTo(phantom.Path.Tip(e.Time)) ?? 1000)];
 
     private static double Inside(XrayPhantom phantom, TipEstimate[] estimates) => estimates.Where(e => e.Status == TipStatus.Ok)
-        .Average(e => e.Covariance.Value.MahalanobisSquared(e.Position.Value - phantom.Path.Tip(e.Time)) < ChiSquare.Ellipsoid95 ? 1 : 0);
+        .Average(e => e.Covariance.Value.MahalanobisSquared(
+            e.Position.Value - phantom.Path.Tip(e.Time)) < ChiSquare.Ellipsoid95 ? 1 : 0);
 }

@@ -25,7 +25,8 @@ public sealed class XrayCommandTests : IDisposable
         CommandRun.Of("xray", "track", temp["run/run.json"], "-o", temp["causal"]).Succeeds();
         CommandRun.Of("xray", "track", temp["run/run.json"], "--smooth", "--no-report", "-o", temp["smooth"]).Succeeds();
 
-        Assert.StartsWith("time_s,x_mm,y_mm,z_mm,nx,ny,nz,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz,status,", temp.Read("causal/tip.csv"));
+        Assert.StartsWith(
+            "time_s,x_mm,y_mm,z_mm,nx,ny,nz,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz,status,", temp.Read("causal/tip.csv"));
         Assert.Equal(Milliseconds("run/truth.csv"), Milliseconds("causal/tip.csv"));
         Assert.InRange(MedianError("causal"), 0, 1.2);
         Assert.InRange(MedianError("smooth"), 0, 0.6 * MedianError("causal"));
@@ -42,7 +43,8 @@ public sealed class XrayCommandTests : IDisposable
         for (int i = 0; i < Phantom.FrameCount; i++)
         {
             byte[] bright = [.. Phantom.Image(i).Image.Samples.ToArray().Select(sample => (byte)(Last - sample))];
-            temp.Write(i % 2 == 0 ? $"0/{i}.png" : $"1/{i}.jpg", i % 2 == 0 ? ImageCodecs.EncodePng(bright, 256, 256) : ImageCodecs.EncodeJpeg(bright, 256, 256, 90));
+            temp.Write(i % 2 == 0 ? $"0/{i}.png" : $"1/{i}.jpg", i % 2 == 0 ? ImageCodecs.EncodePng(bright, 256, 256)
+                : ImageCodecs.EncodeJpeg(bright, 256, 256, 90));
         }
 
         WriteRun(plane => new RunPlane
@@ -66,9 +68,11 @@ public sealed class XrayCommandTests : IDisposable
         string[] secrets = ["Zzyzx", "4711081", "19470321", "20130917", "Qwghlm"];
         for (int plane = 0; plane < 2; plane++)
         {
-            byte[] pixels = [.. Enumerable.Range(0, Phantom.FrameCount / 2).SelectMany(i => Phantom.Image(2 * i + plane).Image.Samples.ToArray()).Select(s => (byte)s)];
+            byte[] pixels = [.. Enumerable.Range(0, Phantom.FrameCount / 2)
+                .SelectMany(i => Phantom.Image(2 * i + plane).Image.Samples.ToArray()).Select(s => (byte)s)];
             temp.Write($"Zzyzx{plane}.dcm", new DicomBuilder().Image(256, 256, Phantom.FrameCount / 2).Pixels(pixels)
-                .Text(0x0010_0010, "PN", "Zzyzx^Test").Text(0x0010_0020, "LO", "4711081").Text(0x0010_0030, "DA", "19470321").Text(0x0008_1050, "PN", "Qwghlm")
+                .Text(0x0010_0010, "PN", "Zzyzx^Test").Text(0x0010_0020, "LO", "4711081").Text(0x0010_0030, "DA", "19470321")
+                .Text(0x0008_1050, "PN", "Qwghlm")
                 .Text(DicomTag.AcquisitionDate, "20130917").Text(DicomTag.AcquisitionTime, plane == 0 ? "101500" : "101500.066667")
                 .Text(DicomTag.FrameTime, "133.3333").Text(DicomTag.BurnedInAnnotation, burnedIn).ToFile());
         }
@@ -78,7 +82,8 @@ public sealed class XrayCommandTests : IDisposable
         CommandRun.Of("xray", "track", temp["run.json"], "-o", temp["out/track"]).Succeeds();
         CommandRun.Of("xray", "inspect", temp["a.dcm"], "-o", temp["out/inspect"]).Succeeds();
 
-        string written = string.Concat(Directory.EnumerateFiles(temp["out"], "*", SearchOption.AllDirectories).Select(File.ReadAllText));
+        string written = string.Concat(
+            Directory.EnumerateFiles(temp["out"], "*", SearchOption.AllDirectories).Select(File.ReadAllText));
         Assert.All(secrets, secret => Assert.DoesNotContain(secret, written));
         Assert.Equal(burnedIn == "NO", written.Contains("\"image\":\"data:", StringComparison.Ordinal));
         Assert.Equal("0", temp.Rows("out/track/tip.csv")[0]["time_s"]);
@@ -125,14 +130,17 @@ public sealed class XrayCommandTests : IDisposable
     private static double[][] Matrix(CArm arm)
     {
         Vec3 Homogeneous(Vec3 point) =>
-            (arm.SourceToIsocentre + arm.Axes().Beam.Dot(point)) * new Vec3(arm.ToView().Project(point).Column, arm.ToView().Project(point).Row, 1);
-        Vec3[] columns = [.. Enumerable.Range(0, 3).Select(k => Homogeneous(Vec3.Unit(k)) - Homogeneous(default)), Homogeneous(default)];
+            (arm.SourceToIsocentre + arm.Axes().Beam.Dot(point)) * new Vec3(
+                arm.ToView().Project(point).Column, arm.ToView().Project(point).Row, 1);
+        Vec3[] columns = [.. Enumerable.Range(0, 3)
+            .Select(k => Homogeneous(Vec3.Unit(k)) - Homogeneous(default)), Homogeneous(default)];
         return [.. Enumerable.Range(0, 3).Select(row => columns.Select(column => column[row]).ToArray())];
     }
 
     private void WriteRun(Func<int, RunPlane> plane) => JsonFile.Write(temp["run.json"], new RunFile
     {
-        Catheter = new() { Diameter = Phantom.Catheter.Diameter, Electrodes = [.. Phantom.Catheter.Bands.Select(b => new RunElectrode { FromTip = b.FromTip, Length = b.Length })] },
+        Catheter = new() { Diameter = Phantom.Catheter.Diameter,
+            Electrodes = [.. Phantom.Catheter.Bands.Select(b => new RunElectrode { FromTip = b.FromTip, Length = b.Length })] },
         Planes = [plane(0), plane(1)],
     });
 

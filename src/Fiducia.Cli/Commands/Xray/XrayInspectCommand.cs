@@ -29,10 +29,12 @@ internal static class XrayInspectCommand
             {
                 job.Progress("Decoding", (double)i / images.Count);
                 ushort[] samples = images.Read(i).Samples.ToArray();
-                table.Number(i + 1).Number(times?[i]).Number(samples.Min()).Number(samples.Max()).Number(samples.Average(sample => sample)).EndRow();
+                table.Number(i + 1).Number(times?[i]).Number(samples.Min()).Number(samples.Max())
+                    .Number(samples.Average(sample => sample)).EndRow();
             }
 
-            job.Summarize(new { encoding = dicom?.Syntax.Name, frames = images.Count, images.Columns, images.Rows, duration_s = times?[^1] });
+            job.Summarize(
+                new { encoding = dicom?.Syntax.Name, frames = images.Count, images.Columns, images.Rows, duration_s = times?[^1] });
             string count = times is [_, .., var last] ? $"{images.Count} frames in {last:0.###} s" : $"Frames: {images.Count}";
             job.Say($"{count}; {images.Columns} × {images.Rows} pixels; {dicom?.Syntax.Name ?? "PNG or JPEG"}.");
         }
@@ -49,8 +51,10 @@ internal static class XrayInspectCommand
 
     private static void Describe(Job job, CArm arm)
     {
-        double primary = Math.Round(double.RadiansToDegrees(arm.PrimaryAngle), 4), secondary = Math.Round(double.RadiansToDegrees(arm.SecondaryAngle), 4);
-        string angles = $"{(primary < 0 ? "RAO" : "LAO")} {Math.Abs(primary):0.#}°, {(secondary < 0 ? "CAU" : "CRA")} {Math.Abs(secondary):0.#}°";
+        double primary = Math.Round(double.RadiansToDegrees(arm.PrimaryAngle), 4);
+        double secondary = Math.Round(double.RadiansToDegrees(arm.SecondaryAngle), 4);
+        string angles = $"{(primary < 0 ? "RAO" : "LAO")} {Math.Abs(primary):0.#}°, " +
+            $"{(secondary < 0 ? "CAU" : "CRA")} {Math.Abs(secondary):0.#}°";
         string distances = $"{arm.SourceToIsocentre:0.#} mm to the isocentre, {arm.SourceToDetector:0.#} mm to the detector";
         job.Summarize(new
         {
@@ -75,8 +79,10 @@ internal static class XrayInspectCommand
         {
             XrayImage first = images.Read(0);
             byte[] png = new XrayPicture(first, new Window(0, 0, first.Columns, first.Rows), ImageCodecs.MaxSide).Png(first);
-            job.Report.Script("The first frame", "xray-clicks.js", new { image = "data:image/png;base64," + Convert.ToBase64String(png) },
-                "Click the tip's end and then the centre of the next electrode, and copy the line into this plane of the run file.");
+            job.Report.Script(
+                "The first frame", "xray-clicks.js", new { image = "data:image/png;base64," + Convert.ToBase64String(png) },
+                "Click the tip's end and then the centre of the next electrode, " +
+                    "and copy the line into this plane of the run file.");
         }
     }
 

@@ -27,17 +27,22 @@ internal sealed class XrayPicture
     }
 
     /// <summary>Whether a file says that its pixels carry text, which may name the patient.</summary>
-    public static bool HasBurnedInText(IFrameSource? images) => (images as DicomImage)?.Attributes.Text(DicomTag.BurnedInAnnotation) == "YES";
+    public static bool HasBurnedInText(IFrameSource? images) =>
+        (images as DicomImage)?.Attributes.Text(DicomTag.BurnedInAnnotation) == "YES";
 
     public byte[] Png(XrayImage image) => Encode(image, (grey, columns, rows) => ImageCodecs.EncodePng(grey, columns, rows));
 
-    public string JpegAddress(XrayImage image) =>
-        "data:image/jpeg;base64," + Convert.ToBase64String(Encode(image, (grey, columns, rows) => ImageCodecs.EncodeJpeg(grey, columns, rows, Quality)));
+    public string JpegAddress(XrayImage image)
+    {
+        byte[] jpeg = Encode(image, (grey, columns, rows) => ImageCodecs.EncodeJpeg(grey, columns, rows, Quality));
+        return "data:image/jpeg;base64," + Convert.ToBase64String(jpeg);
+    }
 
     private byte[] Encode(XrayImage image, Func<byte[], int, int, byte[]> encode)
     {
         Raster raster = Crop(image);
-        byte[] grey = Array.ConvertAll(raster.Values.ToArray(), value => (byte)Math.Clamp(byte.MaxValue * (value - black) / range, 0, byte.MaxValue));
+        byte[] grey = Array.ConvertAll(raster.Values.ToArray(), value =>
+            (byte)Math.Clamp(byte.MaxValue * (value - black) / range, 0, byte.MaxValue));
         return encode(grey, raster.Columns, raster.Rows);
     }
 
@@ -46,7 +51,8 @@ internal sealed class XrayPicture
         Raster cropped = new(window.Columns, window.Rows), binned = new();
         for (int row = 0; row < window.Rows; row++)
         {
-            TensorPrimitives.ConvertTruncating(image.Samples.Span.Slice((window.Top + row) * image.Columns + window.Left, window.Columns), cropped.Row(row));
+            TensorPrimitives.ConvertTruncating(
+                image.Samples.Span.Slice((window.Top + row) * image.Columns + window.Left, window.Columns), cropped.Row(row));
         }
 
         binned.Bin(cropped, Math.Min(step, Math.Min(window.Columns, window.Rows)));

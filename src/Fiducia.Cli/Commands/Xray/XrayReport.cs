@@ -21,26 +21,30 @@ internal static class XrayReport
         object Axes(string y) => new { xaxis = new { title = "time (s)" }, yaxis = new { title = y, rangemode = "tozero" } };
 
         job.Report.Title = "Catheter tip from biplane X-ray";
+        double rate = (log.Frames - 1) / Math.Max(log.Duration, 1e-3), followed = 100.0 * log.Count(TipStatus.Ok) / log.Frames;
+        object[] position = [Line("x", e => e.Position?.X), Line("y", e => e.Position?.Y), Line("z", e => e.Position?.Z)];
+        object error = Line("position", e => e.Covariance is { } covariance ? Math.Sqrt(covariance.Trace) : null);
+        object axisError = Line("axis", e => e.AxisUncertainty * double.RadiansToDegrees(1));
+        string legend = "The line is the estimated tip and axis; circles mark what was found in the frame."
+            + (log.Stride > 1 ? $" One frame in {log.Stride} is shown; tip.csv has them all." : "");
         job.Report
-            .Figure("Frames", $"{log.Frames}", $"{(log.Frames - 1) / Math.Max(log.Duration, 1e-3):0.#} a second in all, {(smoothed ? "smoothed" : "causal")}")
-            .Figure("Followed", $"{100.0 * log.Count(TipStatus.Ok) / log.Frames:0.#} %", $"{log.Count(TipStatus.Inferred)} more frames inferred")
+            .Figure("Frames", $"{log.Frames}", $"{rate:0.#} a second in all, {(smoothed ? "smoothed" : "causal")}")
+            .Figure("Followed", $"{followed:0.#} %", $"{log.Count(TipStatus.Inferred)} more frames inferred")
             .Figure("Lost", $"{log.Count(TipStatus.Lost)}", "frames without a position")
             .Figure("Stated error", $"{log.MeanUncertainty:0.00} mm", "3-D, mean over the frames")
-            .Script("The run", "xray-player.js", Movie(job, run, log),
-                "The line is the estimated tip and axis; circles mark what was found in the frame. Green is ok and orange is inferred."
-                + (log.Stride > 1 ? $" One frame in {log.Stride} is shown; tip.csv has them all." : ""))
-            .Chart("Tip position", [Line("x", e => e.Position?.X), Line("y", e => e.Position?.Y), Line("z", e => e.Position?.Z)], Axes("mm"))
-            .Chart("Stated error", [Line("position (mm)", e => e.Covariance is { } c ? Math.Sqrt(c.Trace) : null)], Axes("mm, root mean square"),
-                "Most of it lies along the beam of the plane that has just fired.", half: true)
-            .Chart("Stated error of the axis", [Line("axis", e => e.AxisUncertainty * double.RadiansToDegrees(1))], Axes("degrees"),
-                "It rises where the catheter's tilt could be either way.", half: true);
+            .Script("The run", "xray-player.js", Movie(job, run, log), legend)
+            .Chart("Tip position", position, Axes("mm"))
+            .Chart("Stated error", [error], Axes("mm, root mean square"), "Most of it lies along the latest beam.", half: true)
+            .Chart("Stated error of the axis", [axisError], Axes("degrees"), "It rises where the tilt is in doubt.", half: true);
     }
 
     private static object Movie(Job job, XrayRun run, TrackLog log)
     {
-        Window[] windows = [.. run.Readers.Select((reader, plane) => Frame(reader, log.Kept.Where(entry => entry.Estimate.Plane == plane)))];
+        Window[] windows =
+            [.. run.Readers.Select((reader, plane) => Frame(reader, log.Kept.Where(entry => entry.Estimate.Plane == plane)))];
         XrayPicture?[] pictures = [.. run.Readers.Select((reader, plane) =>
-            reader.Images is null || XrayPicture.HasBurnedInText(reader.Images) ? null : new XrayPicture(reader.ReadImage(0), windows[plane], PictureSide))];
+            reader.Images is null || XrayPicture.HasBurnedInText(reader.Images) ? null
+                : new XrayPicture(reader.ReadImage(0), windows[plane], PictureSide))];
         if (run.Readers.Any(reader => XrayPicture.HasBurnedInText(reader.Images)))
         {
             job.Warn("The images have burned-in text, which may name the patient, so the report leaves them out.");
@@ -66,7 +70,8 @@ internal static class XrayReport
 
         return new
         {
-            planes = windows.Select((window, plane) => new { name = run.Readers[plane].Label, window.Left, window.Top, window.Columns, window.Rows }),
+            planes = windows.Select((window, plane) =>
+                new { name = run.Readers[plane].Label, window.Left, window.Top, window.Columns, window.Rows }),
             frames = log.Kept.Select(Describe).ToList(),
         };
     }

@@ -15,7 +15,8 @@ internal static class XraySimulateCommand
         var seed = CommandOptions.Seed();
         var rate = CommandOptions.Number("--rate", "Frames a second, of both planes together.", usual.Rate, 1, 60);
         var seconds = CommandOptions.Number("--seconds", "The run's length.", usual.Seconds, 0.1, 120);
-        var photons = CommandOptions.Number("--photons", "The dose: X-rays a pixel behind the thinnest tissue.", usual.Photons, 5, 1e6);
+        var photons = CommandOptions.Number(
+            "--photons", "The dose: X-rays a pixel behind the thinnest tissue.", usual.Photons, 5, 1e6);
         var size = CommandOptions.Integer("--size", "The images' side, in pixels of 0.4 mm.", usual.Size, 128, 1024);
         var detections = CommandOptions.Flag("--detections", "Writes tables of 2-D detections in place of images.");
         return Analysis.CreateWithoutInput(
@@ -39,8 +40,10 @@ internal static class XraySimulateCommand
         RunPlane[] planes = [.. phantom.Planes.Select((plane, index) =>
             (asDetections ? WriteDetections(job, phantom, index) : WriteImages(job, phantom, index, options))
             with { Tip = Pair(plane.TipClick), Electrode = Pair(plane.ElectrodeClick) })];
-        RunElectrode[] electrodes = [.. phantom.Catheter.Electrodes.Select(band => new RunElectrode { FromTip = band.FromTip, Length = band.Length })];
-        job.Output.Json("run.json", new RunFile { Catheter = new() { Diameter = phantom.Catheter.Diameter, Electrodes = electrodes }, Planes = planes });
+        RunElectrode[] electrodes =
+            [.. phantom.Catheter.Electrodes.Select(band => new RunElectrode { FromTip = band.FromTip, Length = band.Length })];
+        job.Output.Json("run.json",
+            new RunFile { Catheter = new() { Diameter = phantom.Catheter.Diameter, Electrodes = electrodes }, Planes = planes });
 
         using TableWriter truth = job.Output.Table("truth.csv", ["time_s", .. ColumnNames.Position, .. ColumnNames.Axis]);
         foreach (double time in Enumerable.Range(0, phantom.FrameCount).Select(phantom.TimeOf))
@@ -57,7 +60,8 @@ internal static class XraySimulateCommand
         string name = $"{(char)('a' + plane)}.dcm";
         int[] frames = Frames(phantom, plane);
         using FileStream file = File.Create(job.Output.PathFor(name));
-        DicomWriter.Write(file, phantom.Arms[plane], (phantom.TimeOf(plane), 2 / options.Rate, frames.Length), frames.Select(Render), (ulong)options.Seed, plane);
+        DicomWriter.Write(file, phantom.Arms[plane], (phantom.TimeOf(plane), 2 / options.Rate, frames.Length),
+            frames.Select(Render), (ulong)options.Seed, plane);
         return new RunPlane { Images = name };
 
         XrayImage Render(int frame)
@@ -75,7 +79,8 @@ internal static class XraySimulateCommand
         {
             foreach (XrayDetection found in frame.Detections)
             {
-                table.Number(frame.Time).Text(found.IsTip ? "tip" : "electrode").Number(found.Position.Column, 1).Number(found.Position.Row, 1).EndRow();
+                table.Number(frame.Time).Text(found.IsTip ? "tip" : "electrode").Number(found.Position.Column, 1)
+                    .Number(found.Position.Row, 1).EndRow();
             }
         }
 
@@ -92,7 +97,8 @@ internal static class XraySimulateCommand
         };
     }
 
-    private static int[] Frames(XrayPhantom phantom, int plane) => [.. Enumerable.Range(0, phantom.FrameCount).Where(frame => frame % 2 == plane)];
+    private static int[] Frames(XrayPhantom phantom, int plane) =>
+        [.. Enumerable.Range(0, phantom.FrameCount).Where(frame => frame % 2 == plane)];
 
     private static double[]? Pair(Pixel? click) => click is var (column, row) ? [Math.Round(column), Math.Round(row)] : null;
 }

@@ -18,7 +18,8 @@ internal static class XrayTrackCommand
 
     public static Command Create()
     {
-        var smooth = CommandOptions.Flag("--smooth", "Uses later frames too. Without it, each row uses only the frames up to its own.");
+        var smooth = CommandOptions.Flag(
+            "--smooth", "Uses later frames too. Without it, each row uses only the frames up to its own.");
         return Analysis.Create(
                 "track",
                 "Follows a catheter's tip through X-ray planes that fire in turn.",
@@ -41,7 +42,8 @@ internal static class XrayTrackCommand
                 Write(table, estimate, log.Add(estimate));
                 if (estimate.Sighting is { IsUnmatchedClick: true } && run.Readers[estimate.Plane].Images is not null)
                 {
-                    job.Warn($"{run.Readers[estimate.Plane].Label}: nothing like the catheter lies at the clicks. They are column, then row, in the first frame.");
+                    job.Warn($"{run.Readers[estimate.Plane].Label}: nothing like the catheter lies at the clicks. " +
+                        "They are column, then row, in the first frame.");
                 }
             }
         }
@@ -49,8 +51,9 @@ internal static class XrayTrackCommand
         int ok = log.Count(TipStatus.Ok), inferred = log.Count(TipStatus.Inferred), lost = log.Count(TipStatus.Lost);
         if (ok == 0)
         {
-            throw new FiduciaException("The catheter was never found in two planes at once. Check its description, the clicks (\"tip_px\"), " +
-                "the geometry and the timing; `fiducia xray inspect` shows what the images hold. If metal is bright in them, set \"inverted\".");
+            throw new FiduciaException("The catheter was never found in both planes. Check its description, the clicks " +
+                "(\"tip_px\"), the geometry and the timing; `fiducia xray inspect` shows what the images hold. " +
+                "If metal is bright in them, set \"inverted\".");
         }
 
         if (ok < log.Frames / 2)
@@ -60,8 +63,8 @@ internal static class XrayTrackCommand
 
         if (log.Misalignment > NotableMisalignment)
         {
-            job.Warn($"The two planes' rays pass {log.Misalignment:0.0} mm apart, so the positions may be off by as much; the covariance " +
-                "allows for it. Check the geometry, or give calibrated \"projection\" matrices.");
+            job.Warn($"The two planes' rays pass {log.Misalignment:0.0} mm apart, so the positions may be off by as much; " +
+                "the covariance allows for it. Check the geometry, or give calibrated \"projection\" matrices.");
         }
 
         job.Summarize(new
@@ -76,7 +79,8 @@ internal static class XrayTrackCommand
             misalignment_mm = Math.Round(log.Misalignment, 2),
             meanUncertainty_mm = Math.Round(log.MeanUncertainty, 3),
         });
-        job.Say($"{log.Frames} frames in {log.Duration:0.0} s: {ok} ok, {inferred} inferred, {lost} lost. The tip's stated error is {log.MeanUncertainty:0.00} mm on average.");
+        job.Say($"{log.Frames} frames in {log.Duration:0.0} s: {ok} ok, {inferred} inferred, {lost} lost. " +
+            $"The tip's stated error is {log.MeanUncertainty:0.00} mm on average.");
         if (job.WantsReport)
         {
             XrayReport.Fill(job, run, log, smooth);
@@ -86,6 +90,7 @@ internal static class XrayTrackCommand
     private static void Write(TableWriter table, TipEstimate estimate, int frame) => table
         .Number(estimate.Time).Vector(estimate.Position).Axis(estimate.Axis).Covariance(estimate.Covariance).Word(estimate.Status)
         .Text(PlaneReader.NameOf(estimate.Plane)).Number(frame + 1).Number(estimate.AxisUncertainty * double.RadiansToDegrees(1), 2)
-        .Number(estimate.Sighting?.Tip.Column, 2).Number(estimate.Sighting?.Tip.Row, 2).Number(estimate.Sighting?.Match?.Correlation, 3)
+        .Number(estimate.Sighting?.Tip.Column, 2).Number(estimate.Sighting?.Tip.Row, 2)
+        .Number(estimate.Sighting?.Match?.Correlation, 3)
         .EndRow();
 }

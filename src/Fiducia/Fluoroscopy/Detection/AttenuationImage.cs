@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Fiducia.Fluoroscopy;
 
-/// <summary>A frame as −ln(brightness), in which shadows add, binned so that the catheter is a chosen number of pixels wide.</summary>
+/// <summary>
+/// A frame as −ln(brightness), in which shadows add, binned so that the catheter is a chosen number of pixels wide.
+/// </summary>
 internal sealed class AttenuationImage
 {
     // Added to the brightness as a share of its mean, so that black has a logarithm and its noise stays bounded.

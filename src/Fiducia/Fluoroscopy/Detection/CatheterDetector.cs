@@ -50,7 +50,9 @@ internal sealed class CatheterDetector(CatheterShape shape, CatheterFitter fitte
         }
     }
 
-    /// <summary>Searches a window of the frame, or all of it. A fit also starts from the expected pose, which helps in crossings.</summary>
+    /// <summary>
+    /// Searches a window of the frame, or all of it. A fit also starts from the expected pose, which helps in crossings.
+    /// </summary>
     public List<Sighting> Find(Window? window, ImagePose? expected)
     {
         int bin = coarse.Binning;
@@ -66,7 +68,8 @@ internal sealed class CatheterDetector(CatheterShape shape, CatheterFitter fitte
 
         double radius = shape.Radius * scale.Column;
         var fits = new List<CatheterFit>();
-        foreach (CatheterFit fit in starts.Select(start => fitter.Fit(fine, start)).OfType<CatheterFit>().OrderByDescending(fit => fit.Match.Merit))
+        foreach (CatheterFit fit in starts.Select(start => fitter.Fit(fine, start)).OfType<CatheterFit>()
+            .OrderByDescending(fit => fit.Match.Merit))
         {
             if (!fits.Exists(better => better.Tip.DistanceTo(fit.Tip) < radius / 2 && better.End.DistanceTo(fit.End) < radius))
             {
@@ -98,7 +101,8 @@ internal sealed class CatheterDetector(CatheterShape shape, CatheterFitter fitte
             foreach (StripTemplate template in templates.AsSpan(1..^1))
             {
                 Match match = template.Whole.Compare(strip.Samples);
-                best[k] = match.Merit > best[k].Match.Merit ? (pose with { Foreshortening = template.Foreshortening }, match) : best[k];
+                best[k] = match.Merit > best[k].Match.Merit
+                    ? (pose with { Foreshortening = template.Foreshortening }, match) : best[k];
             }
         }
 

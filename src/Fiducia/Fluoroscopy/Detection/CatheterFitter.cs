@@ -48,7 +48,8 @@ internal sealed class CatheterFitter
         bool settled = false;
         for (int i = 0; ; i++)
         {
-            StripTemplate template = templates[(int)Math.Round(pose.Foreshortening / Strip.MostForeshortening * ForeshorteningSteps)];
+            StripTemplate template =
+                templates[(int)Math.Round(pose.Foreshortening / Strip.MostForeshortening * ForeshorteningSteps)];
             strip.Load(image, pose);
             double noise = strip.NoiseVariance(), covered = i < 2 ? 0 : Uncover(template, noise);
             Match match = template.Whole.Compare(strip.Samples);

@@ -20,10 +20,13 @@ internal static class CatheterShadow
     // The shaft is taken to stay straight this far behind the last electrode.
     private const double ShaftLength = 12;
 
-    /// <summary>The attenuation on a grid: <paramref name="place"/> gives x and y of a column and row, about a pitch apart.</summary>
+    /// <summary>
+    /// The attenuation on a grid: <paramref name="place"/> gives x and y of a column and row, about a pitch apart.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Raster Render(
-        CatheterShape shape, double foreshortening, int columns, int rows, double pitch, Func<double, double, (double X, double Y)> place)
+        CatheterShape shape, double foreshortening, int columns, int rows, double pitch,
+        Func<double, double, (double X, double Y)> place)
     {
         const int Fine = 2, Border = 2;
         var rays = new Raster(Fine * (columns + 2 * Border), Fine * (rows + 2 * Border));
@@ -73,7 +76,8 @@ internal static class CatheterShadow
         if (ballX * ballX < halfChordSquared)
         {
             double half = Math.Sqrt(halfChordSquared - ballX * ballX);
-            (enter, leave) = enter < leave ? (Math.Min(enter, ballT - half), Math.Max(leave, ballT + half)) : (ballT - half, ballT + half);
+            (enter, leave) = enter < leave ? (Math.Min(enter, ballT - half), Math.Max(leave, ballT + half))
+                : (ballT - half, ballT + half);
         }
 
         double depth = ShaftAttenuation * Math.Max(0, leave - enter);

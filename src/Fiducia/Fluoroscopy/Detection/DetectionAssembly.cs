@@ -15,9 +15,11 @@ internal static class DetectionAssembly
 
     public static List<Sighting> Assemble(CatheterShape shape, IReadOnlyList<XrayDetection> detections, Pixel scale)
     {
-        if (detections.Count > MostDetections || detections.Any(found => !found.Position.IsFinite || !(found.Sigma > 0 && double.IsFinite(found.Sigma))))
+        if (detections.Count > MostDetections
+            || detections.Any(found => !found.Position.IsFinite || !(found.Sigma > 0 && double.IsFinite(found.Sigma))))
         {
-            throw new FiduciaException($"A frame may have at most {MostDetections} detections, each with a finite place and a positive sigma.");
+            throw new FiduciaException(
+                $"A frame may have at most {MostDetections} detections, each with a finite place and a positive sigma.");
         }
 
         XrayDetection[] rings = [.. detections.Where(found => !found.IsTip)];
@@ -34,14 +36,17 @@ internal static class DetectionAssembly
         for (int first = 1; first < shape.Landmarks.Length; first++)
         {
             double longest = Strip.MostForeshortening * shape.Landmarks[first] * scale;
-            foreach (XrayDetection ring in rings.Where(ring => ring.Position.DistanceTo(tip.Position) <= longest + 3 * double.Hypot(tip.Sigma, ring.Sigma)))
+            foreach (XrayDetection ring in rings.Where(ring =>
+                ring.Position.DistanceTo(tip.Position) <= longest + 3 * double.Hypot(tip.Sigma, ring.Sigma)))
             {
-                chains.Add(Follow([tip, new(first, ring.Position, ring.Sigma)], [.. rings.Where(other => !ReferenceEquals(other, ring))], shape, scale));
+                chains.Add(Follow([tip, new(first, ring.Position, ring.Sigma)],
+                    [.. rings.Where(other => !ReferenceEquals(other, ring))], shape, scale));
             }
         }
 
         return chains.OrderByDescending(chain => chain.Length).Take(SightingsPerTip).Select(chain =>
-            new Sighting(chain, TipEvidence + (Sighting.Certain - TipEvidence) * (chain.Length - 1) / (shape.Landmarks.Length - 1)));
+            new Sighting(
+                chain, TipEvidence + (Sighting.Certain - TipEvidence) * (chain.Length - 1) / (shape.Landmarks.Length - 1)));
     }
 
     private static Landmark[] Follow(List<Landmark> chain, List<XrayDetection> unused, CatheterShape shape, double scale)
@@ -53,7 +58,8 @@ internal static class DetectionAssembly
             double ratio = beyond / (shape.Landmarks[last.Index] - shape.Landmarks[before.Index]);
             Pixel expected = last.Position + ratio * (last.Position - before.Position);
             double tolerance = BendAllowance * beyond * scale + 3 * (1 + ratio) * last.Sigma;
-            if (unused.MinBy(ring => ring.Position.DistanceTo(expected)) is { } nearest && nearest.Position.DistanceTo(expected) <= tolerance)
+            if (unused.MinBy(ring => ring.Position.DistanceTo(expected)) is { } nearest
+                && nearest.Position.DistanceTo(expected) <= tolerance)
             {
                 chain.Add(new(next, nearest.Position, nearest.Sigma));
                 unused.Remove(nearest);

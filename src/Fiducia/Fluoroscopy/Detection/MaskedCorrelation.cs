@@ -119,6 +119,7 @@ internal sealed class MaskedCorrelation
         }
 
         Vector<float> variation = square - sum * sum * (1f / template.Weights.Length);
-        return Vector.ConditionalSelect(Vector.GreaterThan(variation, new Vector<float>(flat)), product / Vector.SquareRoot(variation), default);
+        return Vector.ConditionalSelect(
+            Vector.GreaterThan(variation, new Vector<float>(flat)), product / Vector.SquareRoot(variation), default);
     }
 }

@@ -12,7 +12,9 @@ internal readonly record struct Match(double Signal, double Variation, double Co
     /// <summary>The normalised cross-correlation.</summary>
     public double Correlation => Variation > 1e-9 ? Signal / Math.Sqrt(Variation) : 0;
 
-    /// <summary>Ranks templates of different sizes. Correlation alone favours the end-on one, which fits any single electrode.</summary>
+    /// <summary>
+    /// Ranks templates of different sizes. Correlation alone favours the end-on one, which fits any single electrode.
+    /// </summary>
     public double Merit => Signal * Math.Abs(Correlation);
 }
 

@@ -61,7 +61,8 @@ internal sealed class Raster
     {
         column = float.ClampNative(column, 0, Columns - 1.001f);
         row = float.ClampNative(row, 0, Rows - 1.001f);
-        int left = float.ConvertToIntegerNative<int>(column), top = float.ConvertToIntegerNative<int>(row), at = top * Columns + left;
+        int left = float.ConvertToIntegerNative<int>(column), top = float.ConvertToIntegerNative<int>(row);
+        int at = top * Columns + left;
         float[] values = Storage;
         float across = column - left;
         float upper = values[at] + across * (values[at + 1] - values[at]);
@@ -116,7 +117,8 @@ internal sealed class Raster
             middle.Clear();
             for (int k = 0; k < kernel.Length; k++)
             {
-                TensorPrimitives.MultiplyAdd(original.AsSpan(Math.Clamp(row + k - reach, 0, Rows - 1) * Columns, Columns), kernel[k], middle, middle);
+                TensorPrimitives.MultiplyAdd(
+                    original.AsSpan(Math.Clamp(row + k - reach, 0, Rows - 1) * Columns, Columns), kernel[k], middle, middle);
             }
 
             padded.AsSpan(0, reach).Fill(middle[0]);

@@ -40,7 +40,8 @@ internal sealed class Strip
         (Shape, Pitch) = (shape, shape.Diameter / samplesPerDiameter);
         Width = 2 * (int)Math.Round((shape.Radius + MarginShare * shape.Diameter) / Pitch) + 1;
         origin = (int)Math.Ceiling((MostForeshortening * shape.Used[0].Centre + shape.Diameter * (0.5 + MarginShare)) / Pitch);
-        Length = origin + (int)Math.Ceiling((Along(shape.Used[^1].End, MostForeshortening) + shape.Diameter * (0.5 + MarginShare)) / Pitch) + 1;
+        Length = origin + (int)Math.Ceiling(
+            (Along(shape.Used[^1].End, MostForeshortening) + shape.Diameter * (0.5 + MarginShare)) / Pitch) + 1;
         Samples = new float[Width * Length];
     }
 

@@ -30,7 +30,8 @@ internal sealed class StripTemplate
             (i, line) => strip.Sag(strip.X(line), foreshortening) * Sideways(i, line),
         ]);
         Electrodes = [.. bands.Select(band =>
-            Model(strip.Lines(band.FromTip, band.End, foreshortening, ElectrodeMargin), [(_, _) => 1, (i, _) => strip.Y(i)], [Backward, Sideways]))];
+            Model(strip.Lines(band.FromTip, band.End, foreshortening, ElectrodeMargin), [(_, _) => 1, (i, _) => strip.Y(i)],
+                [Backward, Sideways]))];
         Peak = shadow.Values.ToArray().Max();
     }
 
@@ -50,7 +51,8 @@ internal sealed class StripTemplate
     {
         double step = Strip.MostForeshortening / steps;
         Raster[] shadows = [.. Enumerable.Range(0, steps + 2).Select(k =>
-            CatheterShadow.Render(strip.Shape, k * step, strip.Width, strip.Length, strip.Pitch, (i, line) => (strip.X(line), strip.Y(i))))];
+            CatheterShadow.Render(strip.Shape, k * step, strip.Width, strip.Length, strip.Pitch, (i, line) =>
+                (strip.X(line), strip.Y(i))))];
         return [.. Enumerable.Range(0, steps + 1).Select(k =>
             new StripTemplate(strip, k * step, (shadows[Math.Max(0, k - 1)], shadows[k], shadows[k + 1]), step))];
     }
@@ -76,6 +78,7 @@ internal sealed class StripTemplate
         }
 
         return new PatchModel(
-            lines.First * strip.Width, [.. background.Select(Tabulate)], Tabulate((i, line) => shadow[i, line]), [.. changes.Select(Tabulate)], Damping);
+            lines.First * strip.Width, [.. background.Select(Tabulate)], Tabulate((i, line) => shadow[i, line]),
+                [.. changes.Select(Tabulate)], Damping);
     }
 }

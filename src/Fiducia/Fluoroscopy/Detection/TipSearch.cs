@@ -25,7 +25,8 @@ internal sealed class TipSearch
         double straight = Math.Max(0, UsualForeshortening * shape.Used[0].Centre - shape.Radius);
         reach = (int)Math.Ceiling((straight + width) * most);
         spacing = Math.Max(1, (int)Math.Round(shape.Radius * most));
-        Templates = [.. Enumerable.Range(0, Directions).Select(k => Render(2 * Math.PI * k / Directions, UsualForeshortening, straight)), Render(0, 0, 0)];
+        Templates = [.. Enumerable.Range(0, Directions)
+            .Select(k => Render(2 * Math.PI * k / Directions, UsualForeshortening, straight)), Render(0, 0, 0)];
 
         MaskedTemplate Render(double angle, double foreshortening, double halfLength)
         {
@@ -89,7 +90,8 @@ internal sealed class TipSearch
     }
 
     // Of the parabola through three evenly spaced values.
-    private static double Vertex(double before, double at, double after) => 0.5 * (before - after) / Math.Min(before - 2 * at + after, -1e-9);
+    private static double Vertex(double before, double at, double after) =>
+        0.5 * (before - after) / Math.Min(before - 2 * at + after, -1e-9);
 
     private bool IsPeak(int column, int row)
     {

@@ -53,7 +53,8 @@ internal sealed class Association(CatheterShape shape, TipModel model, Unscented
     ];
 
     /// <summary>The next hypotheses, best first. With an origin, sightings may also start new tracks.</summary>
-    public List<Hypothesis> Extend(Prediction[] predictions, int framePlane, XrayView frameView, IReadOnlyList<Sighting> found, TrackOrigin? origin)
+    public List<Hypothesis> Extend(
+        Prediction[] predictions, int framePlane, XrayView frameView, IReadOnlyList<Sighting> found, TrackOrigin? origin)
     {
         (plane, view, sightings) = (framePlane, frameView, found);
         branches.Clear();
@@ -106,7 +107,8 @@ internal sealed class Association(CatheterShape shape, TipModel model, Unscented
         }
 
         double sigma = sighting.Landmarks[0].Sigma / view.MagnificationAt(prior.Belief.Tip).Column;
-        double weight = prior.LogWeight + sighting.Evidence - cost + tip.LogLikelihood + Math.Log(ClutterArea / (2 * Math.PI * sigma * sigma));
+        double overClutter = tip.LogLikelihood + Math.Log(ClutterArea / (2 * Math.PI * sigma * sigma));
+        double weight = prior.LogWeight + sighting.Evidence + overClutter - cost;
         if (sighting.Landmarks.Length == 1)
         {
             Offer(weight, prior, sighting, tipAlone, surprise);
@@ -131,7 +133,8 @@ internal sealed class Association(CatheterShape shape, TipModel model, Unscented
     private void Begin(TrackOrigin origin, Sighting sighting)
     {
         Vec3 ray = view.RayThrough(sighting.Tip);
-        model.Start(view.BackProject(sighting.Tip, origin.Near), origin.DepthSigma * origin.DepthSigma * Mat3.Outer(ray, ray) + Mat3.Identity);
+        model.Start(view.BackProject(sighting.Tip, origin.Near),
+            origin.DepthSigma * origin.DepthSigma * Mat3.Outer(ray, ray) + Mat3.Identity);
         var start = new Hypothesis { Belief = new Belief(model), LogWeight = sighting.Evidence - MissCost - NewTrackCost };
         start = origin.IsClick ? start.Clicked() : start;
         if (sighting.Landmarks.Length == 1)
@@ -159,7 +162,8 @@ internal sealed class Association(CatheterShape shape, TipModel model, Unscented
         }
     }
 
-    private void Offer(double weight, Hypothesis prior, Sighting sighting, LandmarkMeasurement measurement, double surprise, Vec3? axis = null) =>
+    private void Offer(
+        double weight, Hypothesis prior, Sighting sighting, LandmarkMeasurement measurement, double surprise, Vec3? axis = null) =>
         branches.Add((weight, () =>
         {
             prior.Belief.LoadInto(model);
@@ -169,7 +173,8 @@ internal sealed class Association(CatheterShape shape, TipModel model, Unscented
             }
 
             filter.Update(measurement, refinements: 2);
-            return prior.Seen(plane, sighting, surprise, IsDistinct(sighting, prior.Belief.Tip)) with { Belief = new Belief(model) };
+            bool isDistinct = IsDistinct(sighting, prior.Belief.Tip);
+            return prior.Seen(plane, sighting, surprise, isDistinct) with { Belief = new Belief(model) };
         }
     ));
 
@@ -177,7 +182,8 @@ internal sealed class Association(CatheterShape shape, TipModel model, Unscented
     {
         var kept = new List<Hypothesis>();
         double best = 0;
-        foreach (var (weight, make) in branches.Where(branch => double.IsFinite(branch.LogWeight)).OrderByDescending(branch => branch.LogWeight).Take(MostTried))
+        foreach (var (weight, make) in branches.Where(branch => double.IsFinite(branch.LogWeight))
+            .OrderByDescending(branch => branch.LogWeight).Take(MostTried))
         {
             best = kept.Count == 0 ? weight : best;
             if (weight < best - KeptRange)
@@ -186,7 +192,8 @@ internal sealed class Association(CatheterShape shape, TipModel model, Unscented
             }
 
             Hypothesis next = make();
-            if (next.IsAlive && kept.Count(other => other.IsConfirmed == next.IsConfirmed) < MostKept && !kept.Exists(other => Absorbs(other, next)))
+            if (next.IsAlive && kept.Count(other => other.IsConfirmed == next.IsConfirmed) < MostKept
+                && !kept.Exists(other => Absorbs(other, next)))
             {
                 kept.Add(next with { LogWeight = weight - best });
             }
@@ -202,15 +209,17 @@ internal sealed class Association(CatheterShape shape, TipModel model, Unscented
     private bool IsDistinct(Sighting sighting, Vec3 near)
     {
         double apart = DistinctDistance * view.MagnificationAt(near).Column;
-        return !sightings.Any(other => other.Evidence > sighting.Evidence - DistinctEvidence && other.Tip.DistanceTo(sighting.Tip) > apart);
+        return !sightings.Any(other =>
+            other.Evidence > sighting.Evidence - DistinctEvidence && other.Tip.DistanceTo(sighting.Tip) > apart);
     }
 
     // Neither plane is known to be the right one, so each takes half of the misalignment.
-    private LandmarkMeasurement Measurement(IEnumerable<Landmark> landmarks) => new(model, shape, view, (plane - 0.5) * normal, landmarks);
+    private LandmarkMeasurement Measurement(IEnumerable<Landmark> landmarks) =>
+        new(model, shape, view, (plane - 0.5) * normal, landmarks);
 }
 
 /// <summary>A hypothesis moved forward to a frame, and where it would be after a sudden movement.</summary>
 internal sealed record Prediction(Hypothesis Usual, Lazy<Belief> AfterJerk);
 
-/// <summary>Where a new track lies along its first ray: near a point, to within some millimetres, and perhaps pointing roughly one way.</summary>
+/// <summary>Where a new track lies along its first ray, to within some millimetres, and perhaps which way it points.</summary>
 internal sealed record TrackOrigin(Vec3 Near, double DepthSigma, bool IsClick = false, Vec3? Axis = null);

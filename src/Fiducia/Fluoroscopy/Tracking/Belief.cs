@@ -54,7 +54,9 @@ internal sealed class Belief
         Pixel centre = view.ProjectIdeal(Tip);
         Pixel x = view.ProjectIdeal(Tip + Vec3.UnitX) - centre, y = view.ProjectIdeal(Tip + Vec3.UnitY) - centre;
         Pixel z = view.ProjectIdeal(Tip + Vec3.UnitZ) - centre;
-        double Reach(Vec3 gradient) => sigmas * Math.Sqrt(gradient.Dot(TipCovariance * gradient)) + (margin + Misalignment / 2) * gradient.Length;
-        return Window.Around(view.Project(Tip), new Pixel(Reach(new(x.Column, y.Column, z.Column)), Reach(new(x.Row, y.Row, z.Row))));
+        double Reach(Vec3 gradient) =>
+            sigmas * Math.Sqrt(gradient.Dot(TipCovariance * gradient)) + (margin + Misalignment / 2) * gradient.Length;
+        return Window.Around(
+            view.Project(Tip), new Pixel(Reach(new(x.Column, y.Column, z.Column)), Reach(new(x.Row, y.Row, z.Row))));
     }
 }

@@ -19,7 +19,8 @@ internal static class Clicks
     public static TrackOrigin Origin(IReadOnlyList<XrayPlane> planes)
     {
         Vec3? Meeting(Func<XrayPlane, Pixel?> click) =>
-            planes.Where(plane => click(plane) is not null).Select(plane => (plane.View, click(plane)!.Value)).ToArray() is [_, _, ..] rays
+            planes.Where(plane => click(plane) is not null).Select(plane => (plane.View, click(plane)!.Value))
+                .ToArray() is [_, _, ..] rays
                 ? XrayView.Triangulate(rays) : null;
 
         return Meeting(plane => plane.TipClick) is { } tip

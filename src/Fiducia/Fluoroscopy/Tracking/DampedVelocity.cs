@@ -33,7 +33,8 @@ internal sealed class DampedVelocity(StateBlock value, VectorBlock rate, double 
     public void AddNoise(double seconds, Jacobians covariance)
     {
         double variance = RateSigma * RateSigma, lost = 1 - Math.Exp(-seconds / memory);
-        covariance[value, value].AddToDiagonal(variance * memory * memory * Math.Max(0, 2 * seconds / memory - 2 * lost - lost * lost));
+        covariance[value, value].AddToDiagonal(
+            variance * memory * memory * Math.Max(0, 2 * seconds / memory - 2 * lost - lost * lost));
         covariance[value, rate].AddToDiagonal(variance * memory * lost * lost);
         covariance[rate, value].AddToDiagonal(variance * memory * lost * lost);
         covariance[rate, rate].AddToDiagonal(variance * lost * (2 - lost));

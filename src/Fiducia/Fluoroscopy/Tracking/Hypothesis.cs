@@ -56,7 +56,8 @@ internal sealed record Hypothesis
     /// <param name="isDistinct">Whether nothing else in the frame looks as much like the catheter.</param>
     public Hypothesis Seen(int plane, Sighting sighting, double distanceSquared, bool isDistinct)
     {
-        double gain = Math.Max(-MissCost, IsConfirmed ? sighting.Evidence : Math.Min(sighting.Proof, isDistinct ? Sighting.Certain : 0));
+        double gain = Math.Max(
+            -MissCost, IsConfirmed ? sighting.Evidence : Math.Min(sighting.Proof, isDistinct ? Sighting.Certain : 0));
         double confidence = Math.Min(MostConfidence, Confidence + gain);
         double rate = Hits < 2 ? 0 : Math.Max(Learning, 1.0 / (Hits + 6));
         uint seen = SeenPlanes | 1u << plane;

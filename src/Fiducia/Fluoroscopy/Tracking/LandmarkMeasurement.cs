@@ -3,7 +3,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Fluoroscopy;
 
-/// <summary>What one plane saw: r = (projection of the landmark − its place in the image) / σ. For the unscented filter only.</summary>
+/// <summary>
+/// What one plane saw: r = (projection of the landmark − its place in the image) / σ. For the unscented filter only.
+/// </summary>
 internal sealed class LandmarkMeasurement : IMeasurementModel
 {
     private readonly TipModel model;

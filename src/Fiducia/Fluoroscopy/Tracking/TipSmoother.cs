@@ -25,7 +25,8 @@ internal sealed class TipSmoother
     {
         frames.Add((causal, hypotheses));
         return frames.Count >= MostFrames ? Release(MostFrames / 2)
-            : causal.Time - frames[0].Causal.Time >= 2 * Lag ? Release(frames.Count(frame => frame.Causal.Time <= causal.Time - Lag))
+            : causal.Time - frames[0].Causal.Time >= 2 * Lag
+            ? Release(frames.Count(frame => frame.Causal.Time <= causal.Time - Lag))
             : [];
     }
 
@@ -57,7 +58,8 @@ internal sealed class TipSmoother
 
             smoothed = new Belief(model);
             bool isSure = own.IsSeenTwice || (own.Sighting is not null && later.IsSeenTwice);
-            estimates[i] = Verdict.Describe(smoothed, smoothed.TipCovariance, smoothed.AxisVariance, isSure, causal.Time, causal.Plane)
+            estimates[i] = Verdict.Describe(
+                smoothed, smoothed.TipCovariance, smoothed.AxisVariance, isSure, causal.Time, causal.Plane)
                 with
             { Sighting = own.Sighting };
             later = own;

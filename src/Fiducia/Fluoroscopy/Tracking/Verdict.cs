@@ -41,7 +41,8 @@ internal static class Verdict
         return Describe(best, covariance, axisVariance, isSure, time, plane) with { Sighting = confirmed[0].Sighting };
     }
 
-    public static TipEstimate Describe(Belief belief, in Mat3 covariance, double axisVariance, bool isSure, double time, int plane) =>
+    public static TipEstimate Describe(
+        Belief belief, in Mat3 covariance, double axisVariance, bool isSure, double time, int plane) =>
         !(covariance.Trace < MostSigma * MostSigma) ? Lost(time, plane) : new()
         {
             Time = time,
