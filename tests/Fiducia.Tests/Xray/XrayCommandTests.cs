@@ -139,8 +139,11 @@ public sealed class XrayCommandTests : IDisposable
 
     private void WriteRun(Func<int, RunPlane> plane) => JsonFile.Write(temp["run.json"], new RunFile
     {
-        Catheter = new() { Diameter = Phantom.Catheter.Diameter,
-            Electrodes = [.. Phantom.Catheter.Bands.Select(b => new RunElectrode { FromTip = b.FromTip, Length = b.Length })] },
+        Catheter = new()
+        {
+            Diameter = Phantom.Catheter.Diameter,
+            Electrodes = [.. Phantom.Catheter.Bands.Select(b => new RunElectrode { FromTip = b.FromTip, Length = b.Length })]
+        },
         Planes = [plane(0), plane(1)],
     });
 
