@@ -60,11 +60,7 @@ internal sealed class FieldBootstrap(DriveGraph graph)
             channels.Combine(terms, 1 / field.OhmsPerMm, combined);
             for (int c = 0; c < channels.Count; c++)
             {
-                ReadOnlySpan<double> row = channels.FromFields(c);
-                for (int f = 0; f < row.Length; f++)
-                {
-                    field.Weights[f].Values[k] += row[f] * combined[c] / Dense.Dot(row, row);
-                }
+                field.AddToTerm(k, channels.FromFields(c), combined[c]);
             }
         }
 

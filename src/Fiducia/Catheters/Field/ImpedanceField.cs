@@ -56,6 +56,15 @@ internal sealed class ImpedanceField
         return term < StaticTerms ? linear / (order * order) : 0.025 * linear / order;
     }
 
+    /// <summary>Changes one term of the fields so that a channel, given by its shares of them, gains an amount and no other does.</summary>
+    public void AddToTerm(int term, ReadOnlySpan<double> shares, double amount)
+    {
+        for (int f = 0; f < shares.Length; f++)
+        {
+            Weights[f].Values[term] += amount * shares[f] / Dense.Dot(shares, shares);
+        }
+    }
+
     /// <summary>Writes each field with its gradient.</summary>
     public void Evaluate(Vec3 point, Span<Jet> fields)
     {

@@ -39,14 +39,17 @@ internal sealed class ElectrodeScreen
 
     public int MeasuredCount { get; private set; }
 
-    /// <summary>Whether most of the electrodes were far from their predictions.</summary>
+    /// <summary>How far most of the electrodes were from their predictions, as a squared distance over the gate.</summary>
+    public double Surprise { get; private set; }
+
+    /// <summary>Whether the whole sample is set aside.</summary>
     public bool Jumped { get; private set; }
 
     /// <summary>Takes the study's sample into the model, before there is a prediction to judge it by.</summary>
     public void Load(ReadOnlySpan<double> ohms)
     {
         int drives = state.Graph.Drives.Count;
-        (MeasuredCount, Jumped) = (0, false);
+        (MeasuredCount, Surprise, Jumped) = (0, 0, false);
         ReadOnlySpan<double> noise = state.Noise.Recent.Slice(first, measured.Length);
         double noisy = NoiseLimit(noise);
         for (int e = 0; e < measured.Length; e++)
@@ -74,7 +77,7 @@ internal sealed class ElectrodeScreen
         }
 
         double gate = ChiSquare.Gate(channels, GateSigmas), typical = judged == 0 ? 0 : Statistics.QuantileInPlace(sorted[..judged], 0.3);
-        Jumped = typical > gate;
+        (Surprise, Jumped) = (typical / gate, typical > gate);
         for (int e = 0; e < measured.Length; e++)
         {
             bad[e] |= distances[e] > Math.Max(gate, 10 * typical);
@@ -85,6 +88,12 @@ internal sealed class ElectrodeScreen
         {
             Usable[e] &= !bad[e] && !Jumped;
         }
+    }
+
+    public void SetAside()
+    {
+        Jumped = true;
+        Array.Clear(Usable);
     }
 
     /// <summary>With no field to judge by: whether an electrode reads far from both its neighbours, given how near the others do.</summary>

@@ -7,34 +7,39 @@ namespace Fiducia.Catheters;
 /// Detects a step in the fields, as when a patch is pressed back on: most catheters jump at once and alike, while their
 /// sensors do not. The offsets take the step, and the gains and shapes are opened to be learned again.
 /// </summary>
-internal sealed class ShiftDetector(JointState state, int electrodes)
+internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
 {
     // A jump of fewer samples is a spike. Shifts within the quiet time, in seconds, are one event.
     private const int ConfirmAfter = 3;
     private const double QuietTime = 2;
 
-    // What a shift may change besides: offsets in mm, gains and shapes as shares.
-    private const double OffsetChange = 2, GainChange = 0.04, ShapeChange = 0.02;
+    // The surprise that starts a suspicion, and that keeps it up while the unfed predictions grow vague.
+    private const double Alarming = 0.35, Lingering = 0.1;
 
-    private readonly double[] misfits = new double[electrodes];
-    private double began, reported = double.NegativeInfinity;
+    // In mm: the least step, the widest scatter of a step across the electrodes, and a common local error that betrays a creep.
+    private const double LeastStep = 0.6, WidestScatter = 6, Creep = 0.3;
+
+    // A shift may also change the gains and the shapes, by these shares for each mm of it, up to the size of a full one.
+    private const double GainChange = 0.02, ShapeChange = 0.01, FullShift = 2;
+
+    private readonly double[] misfits = new double[tracks.Sum(track => track.Body.Rest.Length)];
+    private double began, reported = double.NegativeInfinity, openedAt = double.NegativeInfinity;
     private int run;
 
-    /// <summary>Looks at the inspected tracks. True when it has just taken a shift into the field.</summary>
-    public bool Review(CatheterTrack[] tracks)
+    /// <summary>Looks at the inspected tracks, and sets a suspect sample aside. True when it has changed the field.</summary>
+    public bool Review()
     {
-        int settled = 0, jumped = 0;
-        foreach (CatheterTrack track in tracks)
+        Span<double> step = stackalloc double[state.Channels.Count];
+        (began, run) = (run == 0 ? state.Time : began, MostAreSurprised() && IsAlike(step) ? run + 1 : 0);
+        if (run == 0)
         {
-            bool moved = Array.Exists(track.Sensors, static sensor => sensor.WasJustRefused);
-            settled += track.IsSettled && track.Screen.MeasuredCount > 0 ? 1 : 0;
-            jumped += track.IsSettled && track.Screen.Jumped && !moved ? 1 : 0;
+            WatchForCreep();
+            return false;
         }
 
-        (began, run) = (run == 0 ? state.Time : began, 2 * jumped > settled ? run + 1 : 0);
-        Span<double> step = stackalloc double[state.Channels.Count];
-        if (run < ConfirmAfter || !IsAlike(tracks, step))
+        if (run < ConfirmAfter)
         {
+            Array.ForEach(tracks, static track => track.Screen.SetAside());
             return false;
         }
 
@@ -44,12 +49,32 @@ internal sealed class ShiftDetector(JointState state, int electrodes)
         }
 
         (reported, run) = (began, 0);
-        Absorb(step, tracks);
+        Open(FullShift);
+        for (int c = 0; c < step.Length; c++)
+        {
+            state.Field.AddToTerm(0, state.Channels.FromFields(c), -step[c]);
+        }
+
         return true;
     }
 
-    // The median misfit of each channel, which must be most of the misfit.
-    private bool IsAlike(CatheterTrack[] tracks, Span<double> step)
+    private static bool IsWitness(CatheterTrack track) => track.IsSettled && track.Screen.MeasuredCount > 0;
+
+    private bool MostAreSurprised()
+    {
+        int witnesses = 0, surprised = 0;
+        foreach (CatheterTrack track in tracks)
+        {
+            bool moved = Array.Exists(track.Sensors, static sensor => sensor.WasJustRefused);
+            witnesses += IsWitness(track) ? 1 : 0;
+            surprised += IsWitness(track) && track.Screen.Surprise > (run == 0 ? Alarming : Lingering) && !moved ? 1 : 0;
+        }
+
+        return 2 * surprised > witnesses;
+    }
+
+    // The step is each channel's median misfit. It must be most of the misfit.
+    private bool IsAlike(Span<double> step)
     {
         double scatter = 0;
         for (int c = 0; c < step.Length; c++)
@@ -57,7 +82,7 @@ internal sealed class ShiftDetector(JointState state, int electrodes)
             int count = 0;
             foreach (CatheterTrack track in tracks)
             {
-                for (int e = 0; track.IsSettled && track.Screen.MeasuredCount > 0 && e < track.Body.Rest.Length; e++)
+                for (int e = 0; IsWitness(track) && e < track.Body.Rest.Length; e++)
                 {
                     misfits[count] = track.Impedance.Misfit[e, c];
                     count += double.IsFinite(misfits[count]) ? 1 : 0;
@@ -69,27 +94,39 @@ internal sealed class ShiftDetector(JointState state, int electrodes)
             scatter += Math.Pow(Statistics.QuantileInPlace(sorted, 0.75) - Statistics.QuantileInPlace(sorted, 0.25), 2);
         }
 
-        return scatter < Math.Clamp(Dense.Dot(step, step), 2 * 2, 6 * 6);
+        double size = Dense.Dot(step, step);
+        return size > LeastStep * LeastStep && scatter < Math.Min(2 * size, WidestScatter * WidestScatter);
     }
 
-    private void Absorb(ReadOnlySpan<double> step, CatheterTrack[] tracks)
+    // A change too gradual to be a step shows as a local error that all the catheters share. It is followed without an event.
+    private void WatchForCreep()
     {
-        state.Filter.Learn();
-        for (int c = 0; c < step.Length; c++)
-        {
-            ReadOnlySpan<double> shares = state.Channels.FromFields(c);
-            for (int f = 0; f < shares.Length; f++)
-            {
-                state.Field.Weights[f].Values[0] -= shares[f] * step[c] / Dense.Dot(shares, shares);
-            }
-        }
-
-        GaussianState slow = state.Filter.Slow;
-        state.Drift.AddChange(new Jacobians(slow.Blocks, slow.Covariance), OffsetChange, GainChange, ShapeChange);
+        Span<double> mean = stackalloc double[state.Graph.FieldCount];
+        double weights = 0;
         foreach (CatheterTrack track in tracks)
         {
-            track.Error.Raise(OffsetChange / 2, 0.2);
-            state.Filter.Fast.Widen(track.Body.LocalError, OffsetChange);
+            double weight = IsWitness(track) ? 1 / track.Error.Common : 0;
+            Dense.AddScaled(mean, track.Body.LocalError.Values, weight);
+            weights += weight;
+        }
+
+        double size = Math.Sqrt(Dense.Dot(mean, mean)) / weights;
+        if (size > Creep && size * size * weights > ChiSquare.Gate(mean.Length, 5) && state.Time - openedAt > 0.1)
+        {
+            Open(Math.Min(size, FullShift));
+        }
+    }
+
+    private void Open(double size)
+    {
+        openedAt = state.Time;
+        state.Filter.Learn();
+        GaussianState slow = state.Filter.Slow;
+        state.Drift.AddChange(new Jacobians(slow.Blocks, slow.Covariance), size, size * GainChange, size * ShapeChange);
+        foreach (CatheterTrack track in tracks)
+        {
+            track.Error.Raise(size / 4);
+            state.Filter.Fast.Widen(track.Body.LocalError, size);
         }
     }
 }

@@ -23,7 +23,7 @@ internal sealed class CatheterFilter
         reporters = [.. tracks.Select(track => new TrackReporter(track, options.MaxUncertainty))];
         sensors = [.. tracks.SelectMany(track => track.Sensors.Select(sensor => (track, sensor)))];
         estimates = new ElectrodeEstimate[setup.Electrodes.Count()];
-        (learner, drives, shifts) = (new FieldLearner(state, tracks), new DriveMonitor(state, estimates.Length), new ShiftDetector(state, estimates.Length));
+        (learner, drives, shifts) = (new FieldLearner(state, tracks), new DriveMonitor(state, estimates.Length), new ShiftDetector(state, tracks));
         if (options.Field is not null)
         {
             learner.Start(options.Field, reuse);
@@ -122,7 +122,7 @@ internal sealed class CatheterFilter
         }
 
         drives.Record(seconds);
-        if (shifts.Review(tracks))
+        if (shifts.Review())
         {
             Inspect(ohms);
         }

@@ -155,8 +155,7 @@ internal sealed class CatheterTrack
         if (IsLocked && fedAt == state.Time)
         {
             Impedance.Compare();
-            double local = Dense.Dot(Body.LocalError.Values, Body.LocalError.Values) / Body.LocalError.Dimension;
-            Error.Observe(local + (IsSettled ? MeanVariance(Body.LocalError) : 0), MeanSquareMisfit() - state.IndividualNoise, seconds, !IsSettled);
+            Error.Observe(MeanSquareMisfit() - state.IndividualNoise, seconds, !IsSettled);
             motion.Adapt(state.Filter.Fast, IsSettled ? seconds : 0);
             fittedAt = Error.Varying < HopelessMisfit ? state.Time : fittedAt;
             IsLocked = state.Time - fittedAt < HopelessTime;

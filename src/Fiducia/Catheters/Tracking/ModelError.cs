@@ -1,36 +1,38 @@
 namespace Fiducia.Catheters;
 
 /// <summary>
-/// How wrong the harmonics are around one catheter, as variances in mm² of each field. Both follow the residuals, so they
-/// rise near a wall and where the field has not been learned.
+/// How wrong the harmonics are around one catheter, as variances in mm² of each field. The level follows the residuals of
+/// the catheter's fit, so it rises near a wall and where the field has not been learned.
 /// </summary>
 internal sealed class ModelError
 {
-    private const double CommonFloor = 0.08, VaryingFloor = 0.03;
-    private const double CommonMemory = 1, VaryingMemory = 0.2, CommonGain = 0, Tie = 1;
-    private const double SettlingMemory = 0.04, Largest = 25;
+    // In mm: what harmonics of low order miss even in the middle of a chamber, and the most that is ever believed.
+    private const double CommonFloor = 0.07, VaryingFloor = 0.03, Largest = 5;
 
-    private double common = Largest, varying = Largest;
+    // In seconds.
+    private const double Memory = 0.2, SettlingMemory = 0.04, PeakMemory = 0.7;
+
+    private double level = Largest * Largest;
 
     /// <summary>The variance of the part that the catheter's electrodes share: its local error state.</summary>
-    public double Common => CommonGain * common + Tie * varying + CommonFloor * CommonFloor;
+    public double Common => Varying + CommonFloor * CommonFloor;
 
     /// <summary>The variance of the part that differs between them.</summary>
-    public double Varying => varying + VaryingFloor * VaryingFloor;
+    public double Varying => level + VaryingFloor * VaryingFloor;
+
+    /// <summary>The level's recent peak, without the floor.</summary>
+    public double Peak { get; private set; }
 
     /// <summary>Starts wide, so that the first linearisations are not believed.</summary>
-    public void Restart() => (common, varying) = (Largest, Largest);
+    public void Restart() => Raise(Largest);
 
-    /// <summary>Admits errors of at least these sizes, in mm.</summary>
-    public void Raise(double commonSigma, double varyingSigma) =>
-        (common, varying) = (Math.Max(common, commonSigma * commonSigma), Math.Max(varying, varyingSigma * varyingSigma));
+    public void Raise(double sigma) => level = Math.Max(level, sigma * sigma);
 
-    /// <summary>Takes the mean squares of the local error, and of the fit's residual beyond electrical noise.</summary>
-    public void Observe(double commonSquared, double varyingSquared, double seconds, bool settling)
+    /// <summary>Takes the mean square of the fit's residual beyond electrical noise.</summary>
+    public void Observe(double meanSquare, double seconds, bool settling)
     {
-        common = Math.Clamp(double.Lerp(common, commonSquared, Share(CommonMemory)), 0, Largest);
-        varying = Math.Clamp(double.Lerp(varying, varyingSquared, Share(VaryingMemory)), 0, Largest);
-
-        double Share(double memory) => Math.Min(0.5, seconds / (settling ? SettlingMemory : memory));
+        double share = Math.Min(0.5, seconds / (settling ? SettlingMemory : Memory));
+        level = Math.Clamp(double.Lerp(level, meanSquare, share), 0, Largest * Largest);
+        Peak = Math.Max(level, settling ? 0 : Peak * Math.Exp(-seconds / PeakMemory));
     }
 }

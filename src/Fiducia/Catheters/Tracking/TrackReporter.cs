@@ -5,13 +5,15 @@ namespace Fiducia.Catheters;
 /// <summary>Turns a track into its electrodes' estimates, and withholds those that are too uncertain.</summary>
 internal sealed class TrackReporter(CatheterTrack track, double maxUncertainty)
 {
-    // The filter averages the varying model error over time as if it were white. This share of it stays.
-    private const double LastingError = 0.3;
+    // A smooth error of the field moves a catheter much more than it strains it, and the residuals show only the strain.
+    // These multiples of their variance are added on each axis: less when a sensor holds some of the electrodes in place.
+    private const double FreeError = 6, HeldError = 1, FilterShare = 1;
 
     // A withheld electrode comes back only well inside the limit, so that it does not flicker.
     private const double ReturnShare = 0.8;
 
     private readonly Mat3[] covariances = new Mat3[track.Body.Rest.Length];
+    private readonly bool hasRigidPart = Enumerable.Range(0, track.Body.Rest.Length).Any(e => !track.Body.Bends(e));
 
     /// <summary>Replaces the last step's estimates.</summary>
     public void Report(Span<ElectrodeEstimate> estimates, bool fieldIsKnown)
@@ -24,10 +26,11 @@ internal sealed class TrackReporter(CatheterTrack track, double maxUncertainty)
 
         track.Covariances.CopyTo(covariances);
         bool anchored = track.IsAnchored, learning = track.IsLocked ? !track.IsSettled || track.Covariances.FieldVariance > 1 : !fieldIsKnown;
+        double unseen = !track.IsLocked ? 0 : track.Error.Peak * (anchored && hasRigidPart ? HeldError : FreeError);
         for (int e = 0; e < estimates.Length; e++)
         {
             bool bySensor = anchored && !track.Body.Bends(e);
-            Mat3 covariance = covariances[e] + (track.IsLocked && !bySensor ? LastingError * track.Error.Varying : 1e-6) * Mat3.Identity;
+            Mat3 covariance = (bySensor ? 1 : FilterShare) * covariances[e] + (1e-6 + (bySensor ? 0 : unseen)) * Mat3.Identity;
             double limit = estimates[e].Position is null ? ReturnShare * maxUncertainty : maxUncertainty;
             estimates[e] = covariance.Trace < limit * limit && (track.IsSettled || bySensor)
                 ? new ElectrodeEstimate(track.Screen.Usable[e] ? ElectrodeStatus.Ok : ElectrodeStatus.Inferred, track.Body.Positions[e], covariance)
