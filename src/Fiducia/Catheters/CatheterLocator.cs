@@ -7,7 +7,7 @@ namespace Fiducia.Catheters;
 /// Locates every electrode of a study, a sample at a time and from the past alone. Give it the sensor readings up to a
 /// sample's time, in any order, and then the sample. A steady step allocates nothing. Use it from one thread at a time.
 /// </summary>
-public sealed class CatheterLocator
+public sealed class CatheterLocator : ILocator
 {
     // A reading this near in time, in seconds, is carried to the filter's time by the catheter's velocity. One that is
     // older than the filter by more than the greatest lag is dropped.

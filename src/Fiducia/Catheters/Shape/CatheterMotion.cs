@@ -20,6 +20,7 @@ internal sealed class CatheterMotion : IProcessModel
     private readonly ConstantVelocity drift;
     private readonly StateBlock[] blocks;
     private readonly double[] bendVariances;
+    private readonly (double Square, double Known)[] bendMeans;
     private readonly double reach;
     private double errorKept;
 
@@ -29,19 +30,26 @@ internal sealed class CatheterMotion : IProcessModel
         drift = new ConstantVelocity(body.Pose, body.Velocity, SpeedWalk, SpeedWalk, SpeedWalk, TurnWalk, TurnWalk, TurnWalk);
         blocks = [body.LocalError, body.Bend, body.Pose, body.Velocity];
         bendVariances = [.. body.Modes.Sigmas.Select(sigma => sigma * sigma)];
+        bendMeans = [.. bendVariances.Select(variance => (variance / 2, 0.5))];
         reach = Statistics.Rms(body.Rest.Select(place => place.Length));
     }
 
     public ReadOnlySpan<StateBlock> Blocks => blocks;
 
-    /// <summary>Moves each mode's variance towards its expected square, so that a stiff catheter is learned to be stiff.</summary>
+    /// <summary>
+    /// Learns each mode's variance v, so that a stiff catheter is learned to be stiff. An estimate a with variance P has
+    /// E[a²] = v − P, so v is the mean of a² over the mean of 1 − P/v (MacKay's update).
+    /// </summary>
     public void Adapt(GaussianState fast, double seconds)
     {
         Matrix covariance = fast[body.Bend];
         for (int k = 0; k < bendVariances.Length; k++)
         {
-            double prior = body.Modes.Sigmas[k] * body.Modes.Sigmas[k], seen = body.Bend.Values[k] * body.Bend.Values[k] + covariance[k, k];
-            bendVariances[k] = Math.Clamp(double.Lerp(bendVariances[k], seen, Math.Min(1, seconds / BendLearning)), LeastBendShare * prior, 10 * prior);
+            double prior = body.Modes.Sigmas[k] * body.Modes.Sigmas[k], share = Math.Min(1, seconds / BendLearning);
+            ref (double Square, double Known) mean = ref bendMeans[k];
+            mean.Square = double.Lerp(mean.Square, body.Bend.Values[k] * body.Bend.Values[k], share);
+            mean.Known = double.Lerp(mean.Known, Math.Max(0.01, 1 - covariance[k, k] / bendVariances[k]), share);
+            bendVariances[k] = Math.Clamp(mean.Square / mean.Known, LeastBendShare * prior, 10 * prior);
         }
     }
 

@@ -16,6 +16,9 @@ internal sealed class CatheterTrack
     // A fit that stays this bad, in mm², for this long has found a false minimum.
     private const double HopelessMisfit = 1, HopelessTime = 1;
 
+    // Impedances that fit worse than this, in mm², cannot overrule a sensor.
+    private const double DoubtfulMisfit = 0.04;
+
     private const double SensorGateSigmas = 7, FixGateSigmas = 5;
 
     private readonly JointState state;
@@ -93,7 +96,7 @@ internal sealed class CatheterTrack
         {
             // A sensor that parts from steady impedances is at fault. If it insists, and no other speaks for the field, it wins.
             sensor.RefusedSince = double.IsNaN(sensor.RefusedSince) ? time : sensor.RefusedSince;
-            double patience = !IsPlaced ? 0 : !IsSettled ? 0.05 : fieldIsVouched ? double.PositiveInfinity : 3;
+            double patience = !IsPlaced ? 0 : !IsSettled || Error.Peak > DoubtfulMisfit ? 0.05 : fieldIsVouched ? double.PositiveInfinity : 3;
             if (time - sensor.RefusedSince < patience)
             {
                 return;

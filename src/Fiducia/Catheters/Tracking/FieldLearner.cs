@@ -12,7 +12,7 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
     private const double LeastBootstrapTime = 1;
 
     // Without a sensor, a catheter placed worse than this, in mm², would teach the field its own error.
-    private const double BlindVariance = 4, BlindWeight = 0.5, ImpedanceWeight = 0.1;
+    private const double BlindVariance = 25, BlindWeight = 0.5, ImpedanceWeight = 0.1;
 
     private readonly FieldBootstrap bootstrap = new(state.Graph);
     private readonly VisitMap visits = new();

@@ -21,16 +21,17 @@ internal sealed class PositionCovariances(TwoStageFilter filter, CatheterBody bo
     /// <summary>Writes each electrode's mean squared error if the field were right.</summary>
     public void CopyConditionalVariances(Span<double> variances)
     {
-        Propagate(withField: false);
+        Propagate(1, withField: false);
         for (int e = 0; e < variances.Length; e++)
         {
             variances[e] = Element(e, 0, 0) + Element(e, 1, 1) + Element(e, 2, 2);
         }
     }
 
-    public void CopyTo(Span<Mat3> covariances)
+    /// <summary>Writes the covariances, with P counted at the given share.</summary>
+    public void CopyTo(Span<Mat3> covariances, double conditionalShare)
     {
-        Propagate(withField: true);
+        Propagate(conditionalShare, withField: true);
         for (int e = 0; e < covariances.Length; e++)
         {
             double xy = Element(e, 0, 1), xz = Element(e, 0, 2), yz = Element(e, 1, 2);
@@ -38,11 +39,12 @@ internal sealed class PositionCovariances(TwoStageFilter filter, CatheterBody bo
         }
     }
 
-    private void Propagate(bool withField)
+    private void Propagate(double conditionalShare, bool withField)
     {
         filter.Fast.CopyMarginal(body.ShapeBlocks, ofShape);
         for (int i = 0; withField && i < ofShape.Rows; i++)
         {
+            Dense.Scale(ofShape.Row(i), conditionalShare);
             Dense.AddScaled(ofShape.Row(i), ofField.Row(i), 1);
         }
 
