@@ -14,7 +14,7 @@ internal sealed class ImpedanceModel : IMeasurementModel
     // ℓ in mm. The error lasts for many samples while the filter takes it as white, so a is that many times its variance.
     private const double ErrorLength = 6, Persistence = 0.25;
 
-    private const double NeglectedShare = 3, WhiteShare = 0.02;
+    private const double NeglectedShare = 2, WhiteShare = 0.01;
     private readonly CatheterBody body;
     private readonly ImpedanceField field;
     private readonly VectorBlock sharedOffset;

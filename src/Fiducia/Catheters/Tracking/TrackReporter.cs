@@ -7,7 +7,7 @@ internal sealed class TrackReporter(CatheterTrack track, double maxUncertainty)
 {
     // A smooth error of the field moves a catheter much more than it strains it, and the residuals show only the strain.
     // These multiples of their variance are added on each axis: less when a sensor holds some of the electrodes in place.
-    private const double FreeError = 5, HeldError = 0.5;
+    private const double FreeError = 6, HeldError = 1;
 
     // That error is in the filter's own covariance too, as white noise made cautiously large. This share of it is kept.
     private const double FilterShare = 0.45;
@@ -16,7 +16,9 @@ internal sealed class TrackReporter(CatheterTrack track, double maxUncertainty)
     private const double ReturnShare = 0.8;
 
     private readonly Mat3[] covariances = new Mat3[track.Body.Rest.Length];
-    private readonly bool hasRigidPart = Enumerable.Range(0, track.Body.Rest.Length).Any(e => !track.Body.Bends(e));
+
+    // Bending cannot shift the electrodes together when some are rigid, or when three arms pull different ways.
+    private readonly bool isBraced = track.Body.Modes.Arms.Length >= 3 || track.Body.Modes.Arms.Sum(arm => arm.Length) < track.Body.Rest.Length;
 
     /// <summary>Replaces the last step's estimates.</summary>
     public void Report(Span<ElectrodeEstimate> estimates, bool fieldIsKnown)
@@ -30,7 +32,7 @@ internal sealed class TrackReporter(CatheterTrack track, double maxUncertainty)
         double share = track.IsSettled ? FilterShare : 1;
         track.Covariances.CopyTo(covariances, share);
         bool anchored = track.IsAnchored, learning = track.IsLocked ? !track.IsSettled || track.Covariances.FieldVariance > 1 : !fieldIsKnown;
-        double unseen = !track.IsLocked ? 0 : track.Error.Peak * (anchored && hasRigidPart ? HeldError : FreeError);
+        double unseen = !track.IsLocked ? 0 : track.Error.Peak * (anchored && isBraced ? HeldError : FreeError);
         for (int e = 0; e < estimates.Length; e++)
         {
             bool bySensor = anchored && !track.Body.Bends(e);
