@@ -22,10 +22,21 @@ internal sealed class ToolRulesBenchmark : IBenchmark
         // The workspace of examples/tools/reference-design.json.
         Vec3 centre = rooms[1].Model!.Uncertainty.Box.BoxToTracker.Position;
         var reference = new PoseRange(new Pose(centre, default), new Vec3(40, 40, 30), All(Math.PI / 4));
-        var poses = PoseSet.Random(reference, new PoseRange(default, new Vec3(50, 50, 40), All(Math.PI / 2)), Poses, new SeededRandom(1, stream: -1));
         Console.WriteLine($"| Change | {string.Join(" | ", rooms.Select(room => room.Name))} |");
         foreach ((string change, ToolDesign before, ToolDesign after) in Rules())
         {
+            Print(change, before, after, turn: 90);
+        }
+
+        // Where the thesis expects most of its thin plate: a tool whose sensors point nearly as the reference's do.
+        ToolDefinition cranial = Example("cranial-reference.json");
+        var alike = new ToolDesign("", Shifted(cranial, sensor => -0.8 * sensor.Position), cranial);
+        Print("Thin plate off → on, tool's axes within 15° of the reference's", alike, alike with { ThinPlate = true }, turn: 15);
+
+        void Print(string change, ToolDesign before, ToolDesign after, double turn)
+        {
+            var tip = new PoseRange(default, new Vec3(50, 50, 40), All(double.DegreesToRadians(turn)));
+            var poses = PoseSet.Random(reference, tip, Poses, new SeededRandom(1, stream: -1));
             var cells = rooms.Select(room => DesignSimulator.Compare([before, after], room, poses, new SimulationOptions()))
                 .Select(pair => $"{pair[0].Summary().Tip.Rms:0.00} → {pair[1].Summary().Tip.Rms:0.00}");
             Console.WriteLine($"| {change} | {string.Join(" | ", cells)} |");

@@ -4,7 +4,7 @@ namespace Fiducia.Tools;
 
 internal sealed record SearchOptions
 {
-    public int Generations { get; init; } = 60;
+    public int Generations { get; init; } = 120;
 
     /// <summary>The poses that the search sees.</summary>
     public int TrainingPoses { get; init; } = 400;
@@ -23,7 +23,7 @@ internal sealed record OptimizedDesign(ToolDefinition Body, IReadOnlyList<double
 
 internal static class DesignOptimizer
 {
-    private const int MembersAGene = 3, FewestMembers = 30, Probes = 16;
+    private const int MembersAGene = 5, LastMembers = 12, Probes = 16;
 
     // The simulator's noise takes the streams from 0 up.
     private const long TrainingStream = -1, CheckingStream = -2, SearchStream = -3;
@@ -42,12 +42,12 @@ internal static class DesignOptimizer
         var random = new SeededRandom(options.Simulation.Seed, SearchStream);
         var probes = Enumerable.Range(0, Probes).Select(_ => problem.Decode(DifferentialEvolution.Draw(problem.Genes, random)));
         var cost = new DesignCost(problem, environments, Poses(options.TrainingPoses, TrainingStream), probes);
-        int members = Math.Max(FewestMembers, MembersAGene * problem.Genes);
+        int members = MembersAGene * problem.Genes;
         var search = new DifferentialEvolution(problem.Genes, members, genes => cost.Of(problem.Decode(genes)), random, options.Simulation.Parallelism);
         var progress = new List<double>();
         while (progress.Count < options.Generations)
         {
-            search.Advance();
+            search.Advance((int)(members * Math.Pow((double)LastMembers / members, (double)progress.Count / options.Generations)));
             progress.Add(search.Best.Cost < DesignCost.Infeasible ? search.Best.Cost : double.NaN);
             share?.Report((double)progress.Count / options.Generations);
         }

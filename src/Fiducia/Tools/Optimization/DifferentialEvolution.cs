@@ -8,7 +8,7 @@ namespace Fiducia.Tools;
 /// </summary>
 internal sealed class DifferentialEvolution
 {
-    private const double Crossover = 0.9, EliteShare = 0.2, LeastStep = 0.4, MostStep = 0.9;
+    private const double Crossover = 0.9, EliteShare = 0.2, LeastStep = 0.3, MostStep = 0.8;
 
     private readonly Func<double[], double> cost;
     private readonly SeededRandom random;
@@ -25,8 +25,10 @@ internal sealed class DifferentialEvolution
 
     public static double[] Draw(int genes, SeededRandom random) => [.. Enumerable.Range(0, genes).Select(_ => random.Uniform())];
 
-    public void Advance()
+    /// <summary>One generation of the best <paramref name="size"/> members. A population that shrinks first explores, then settles.</summary>
+    public void Advance(int size)
     {
+        members = [.. members.Take(size)];
         Member[] children = Costed([.. members.Select(Child)]);
         members = Ranked(members.Zip(children, (parent, child) => child.Cost <= parent.Cost ? child : parent));
     }

@@ -14,8 +14,9 @@ internal sealed class ThinPlateCorrection
     // Millimetres of distance for a radian between axes: the best value in Fischer's trials.
     private const double AngleLever = 250;
 
-    // L has a zero diagonal and can be singular; its modes below this share of the largest are left out.
-    private const double WeakestMode = 1e-3;
+    // Two sensors with like axes make L nearly singular, and their noise would be magnified tenfold. So modes below this share
+    // of L's typical entry are left out.
+    private const double WeakestMode = 0.1;
 
     private readonly Matrix inverse;
 
@@ -30,7 +31,7 @@ internal sealed class ThinPlateCorrection
         }
 
         SymmetricEigen.Decompose(kernel, values, vectors);
-        double least = WeakestMode * values.Max(Math.Abs);
+        double least = WeakestMode * values.Max(Math.Abs) / count;
         var modes = new Matrix(vectors, count, count);
         inverse = new Matrix(count, count);
         for (int k = 0; k < count; k++)

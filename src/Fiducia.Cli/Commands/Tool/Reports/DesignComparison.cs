@@ -1,5 +1,4 @@
 using Fiducia.Formats.Tables;
-using Fiducia.Numerics;
 using Fiducia.Tools;
 using static Fiducia.Cli.Commands.Tool.ToolOptions;
 
@@ -8,14 +7,11 @@ namespace Fiducia.Cli.Commands.Tool;
 /// <summary>Gathers simulated designs, an environment at a time, into designs.csv, the summary and the report.</summary>
 internal sealed class DesignComparison(Job job)
 {
-    // More points than this hide each other.
-    private const int MostPlacesShown = 1500;
-
     // Past this share, the poses that remain no longer stand for the workspace.
     private const double NotableShareOutside = 0.1;
 
     private readonly List<ErrorSummary> summaries = [];
-    private readonly List<(string Name, PlaceError[] Places)> maps = [];
+    private readonly ErrorMaps maps = new();
 
     /// <summary>Each design's tip RMS over all environments, in the order given.</summary>
     public (string Design, double Rms)[] Overall =>
@@ -35,9 +31,7 @@ internal sealed class DesignComparison(Job job)
             summaries.Add(design.Summary() with { Design = name });
             if (job.WantsReport)
             {
-                PlaceError[] places = [.. design.ByPlace()];
-                int stride = 1 + (places.Length - 1) / MostPlacesShown;
-                maps.Add(($"{name}, {design.Environment}", [.. places.Where((_, i) => i % stride == 0)]));
+                maps.Add(name, design);
             }
         }
 
@@ -93,23 +87,7 @@ internal sealed class DesignComparison(Job job)
     {
         AddBars("Tip error", "RMS (mm)", one => one.Tip.Rms);
         AddBars("Orientation error", "RMS (°)", one => Degrees(one.Angle.Rms));
-        if (maps.Exists(map => map.Places.Length > 1))
-        {
-            double[] all = [.. maps.SelectMany(map => map.Places).Select(place => place.TipRms)];
-            var shown = maps.Select(map => new
-            {
-                name = map.Name,
-                x = map.Places.Select(place => place.Place.X),
-                y = map.Places.Select(place => place.Place.Y),
-                z = map.Places.Select(place => place.Place.Z),
-                rms = map.Places.Select(place => place.TipRms),
-            });
-
-            // A few wild places would otherwise take the whole scale.
-            var data = new { maps = shown, least = all.Min(), most = Statistics.Quantile(all, 0.98) };
-            job.Report.Script("Tip error through the field", "tool-error-map.js", data, "Each point is a true place of the tip, in the tracker's frame.");
-        }
-
+        maps.AddTo(job.Report);
         job.Report.Table(
             "Errors",
             ["design", "environment", "poses", "left out", "tip RMS (mm)", "95 % (mm)", "largest (mm)", "angle RMS (°)", "largest (°)"],

@@ -103,7 +103,7 @@ internal static class PivotReport
                     mode = "markers",
                     marker = new { size = 4 },
                 }),
-                new { height = 440, xaxis = new { title = "sample" }, yaxis = new { title = "mm", type = "log", dtick = "D2" } },
+                new { height = 440, xaxis = new { title = "sample" }, yaxis = new { title = "mm", type = "log", dtick = 1 } },
                 "A wave that follows the swing means distortion, a blunt tip or a shaft that bends.",
                 half: true);
     }
