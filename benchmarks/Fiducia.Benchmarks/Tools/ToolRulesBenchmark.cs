@@ -5,7 +5,9 @@ using static Fiducia.Benchmarks.Tools.ToolBench;
 
 namespace Fiducia.Benchmarks.Tools;
 
-/// <summary>Tries each design rule of Fischer's thesis as a pair of designs, and prints a Markdown table of their tip errors.</summary>
+/// <summary>
+/// Tries each design rule of Fischer's thesis as a pair of designs, and prints a Markdown table of their tip errors.
+/// </summary>
 internal sealed class ToolRulesBenchmark : IBenchmark
 {
     private const int Poses = 20_000;
@@ -17,7 +19,10 @@ internal sealed class ToolRulesBenchmark : IBenchmark
     public void Run(string[] arguments)
     {
         TrackerEnvironment[] rooms =
-            [TrackerEnvironment.Undistorted, .. arguments.Length > 0 ? arguments.Select(FromFile) : [Phantom("metal 1", 1), Phantom("metal 3", 3)]];
+            [
+                TrackerEnvironment.Undistorted,
+                .. arguments.Length > 0 ? arguments.Select(FromFile) : [Phantom("metal 1", 1), Phantom("metal 3", 3)],
+            ];
 
         // The workspace of examples/tools/reference-design.json.
         Vec3 centre = rooms[1].Model!.Uncertainty.Box.BoxToTracker.Position;
@@ -45,12 +50,14 @@ internal sealed class ToolRulesBenchmark : IBenchmark
 
     private static IEnumerable<(string Change, ToolDesign Before, ToolDesign After)> Rules()
     {
-        ToolDefinition shaver = Example("shaver.json"), cranial = Example("cranial-reference.json"), four = Example("references/four-sensors.json");
+        ToolDefinition shaver = Example("shaver.json"), cranial = Example("cranial-reference.json");
+        ToolDefinition four = Example("references/four-sensors.json");
         ToolDefinition longShaver = Shifted(shaver, sensor => sensor == shaver.Sensors[1] ? -60 * sensor.Axis : default);
         ToolDefinition compact = Shifted(Example("dynamic-reference.rom"), _ => 75 * Vec3.UnitY);
 
         yield return ("Reference 200 → 150 mm wide", Against(Example("references/layout-3.json")), Against(cranial));
-        yield return ("Its second sensor along → across the baseline", Against(Example("references/layout-2.json")), Against(cranial));
+        yield return (
+            "Its second sensor along → across the baseline", Against(Example("references/layout-2.json")), Against(cranial));
         yield return ("Its centroid 75 → 0 mm from the work", Against(Example("references/layout-5.json")), Against(cranial));
         yield return ("A compact reference 75 mm away → the cranial one", Against(compact), Against(cranial));
         yield return ("Reference with two → four sensors", Against(cranial), Against(four));
@@ -66,8 +73,18 @@ internal sealed class ToolRulesBenchmark : IBenchmark
     }
 
     private static ToolDefinition Pointer(params double[] distances) =>
-        new() { Name = "pointer", Sensors = [.. distances.Select(distance => ToolSensor.Coil($"{distance}", -distance * Vec3.UnitZ, Vec3.UnitZ))] };
+        new()
+        {
+            Name = "pointer",
+            Sensors = [.. distances.Select(distance => ToolSensor.Coil($"{distance}", -distance * Vec3.UnitZ, Vec3.UnitZ))],
+        };
 
     private static ToolDefinition Shifted(ToolDefinition body, Func<ToolSensor, Vec3> shift) =>
-        body with { Sensors = [.. body.Sensors.Select(sensor => sensor with { SensorToTool = sensor.SensorToTool.Moved(shift(sensor), default) })] };
+        body with
+        {
+            Sensors =
+            [
+                .. body.Sensors.Select(sensor => sensor with { SensorToTool = sensor.SensorToTool.Moved(shift(sensor), default) }),
+            ],
+        };
 }

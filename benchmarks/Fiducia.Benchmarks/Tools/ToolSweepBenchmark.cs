@@ -14,7 +14,8 @@ internal sealed class ToolSweepBenchmark : IBenchmark
     public void Run(string[] arguments)
     {
         var design = new ToolDesign("shaver", Example("shaver.json"), Example("cranial-reference.json"));
-        var poses = PoseSet.Sweep(new Pose(TrackerPhantom.Centre, default), new PoseRange(default, All(100), All(Math.PI / 2)), 25, Math.PI / 4);
+        var poses = PoseSet.Sweep(
+            new Pose(TrackerPhantom.Centre, default), new PoseRange(default, All(100), All(Math.PI / 2)), 25, Math.PI / 4);
         foreach (TrackerEnvironment room in new[] { Phantom("distorted", metal: 1), TrackerEnvironment.Undistorted })
         {
             double[] seconds = Timing.Compare(9, () => Sweep(threads: 1), () => Sweep(threads: 2));

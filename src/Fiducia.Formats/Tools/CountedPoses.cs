@@ -19,7 +19,8 @@ internal static class CountedPoses
         int? count = table.Preamble.Select(Count).LastOrDefault(found => found is not null);
         if (count is null || table.Header.Count != Width)
         {
-            throw new FiduciaException($"{name} should start with the number of {things}, and go on with rows of: number x y z q0 qx qy qz.");
+            throw new FiduciaException(
+                $"{name} should start with the number of {things}, and go on with rows of: number x y z q0 qx qy qz.");
         }
 
         if (count > most)

@@ -21,8 +21,11 @@ internal sealed class DesignFile(string path)
         ToolDefinition? reference = file.Reference is null ? null : ToolFile.Read(JsonFile.Resolve(path, file.Reference));
         bool variesReference = file.Vary == DesignJson.Body.Reference;
         Require(!variesReference || reference is not null, "varies the reference, but names none. Add \"reference\".");
-        Require(file.Sensors.Count is > 0 and <= MostMovingSensors, $"must list from 1 to {MostMovingSensors} sensors that may move.");
-        Require(file.Sensors.DistinctBy(sensor => sensor.Name.ToUpperInvariant()).Count() == file.Sensors.Count, "lists a sensor twice.");
+        Require(
+            file.Sensors.Count is > 0 and <= MostMovingSensors, $"must list from 1 to {MostMovingSensors} sensors that may move.");
+        Require(
+            file.Sensors.DistinctBy(sensor => sensor.Name.ToUpperInvariant()).Count() == file.Sensors.Count,
+            "lists a sensor twice.");
         return new DesignProblem
         {
             Start = new ToolDesign(tool.Name, tool, reference),
@@ -40,7 +43,8 @@ internal sealed class DesignFile(string path)
     {
         string[] names = [.. body.Sensors.Select(sensor => sensor.Name)];
         string? name = Array.Find(names, known => known.Equals(entry.Name, StringComparison.OrdinalIgnoreCase));
-        Require(name is not null, $"moves {Spelling.Quote(entry.Name)}, but the sensors of '{body.Name}' are {Spelling.List(names)}.");
+        Require(
+            name is not null, $"moves {Spelling.Quote(entry.Name)}, but the sensors of '{body.Name}' are {Spelling.List(names)}.");
         Require(entry.Regions.Count > 0, $"gives sensor '{name}' no region.");
         return (name!, [.. entry.Regions.Select(region => Shape(region) with { Axis = Axes(region.Axis) })]);
     }

@@ -68,7 +68,8 @@ internal sealed record DesignJson
         public AxisEntry? Axis { get; init; }
     }
 
-    internal sealed record BoxEntry([property: JsonPropertyName("from_mm")] Vec3 From, [property: JsonPropertyName("to_mm")] Vec3 To);
+    internal sealed record BoxEntry(
+        [property: JsonPropertyName("from_mm")] Vec3 From, [property: JsonPropertyName("to_mm")] Vec3 To);
 
     internal sealed record CylinderEntry(
         [property: JsonPropertyName("from_mm")] Vec3 From,

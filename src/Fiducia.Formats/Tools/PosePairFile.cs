@@ -3,7 +3,9 @@ using Fiducia.Tools;
 
 namespace Fiducia.Formats.Tools;
 
-/// <summary>Fischer's simulator input: for each pair, the reference in the tracker's frame, then the tool in the reference's.</summary>
+/// <summary>
+/// Fischer's simulator input: for each pair, the reference in the tracker's frame, then the tool in the reference's.
+/// </summary>
 internal static class PosePairFile
 {
     public static Placement[] Read(string path) => Read(InputFile.Open(path), path);

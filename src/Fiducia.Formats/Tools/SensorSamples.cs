@@ -46,7 +46,9 @@ internal sealed class SensorSamples(IReadOnlyList<ToolSensor> sensors, string so
     }
 
     private bool IsSoonAfter(in PoseReading start, in PoseReading reading) => reading.Time < start.Time
-        ? throw new FiduciaException(FormattableString.Invariant($"{source}: the time goes back from {start.Time} to {reading.Time}. Sort the rows by time."))
+        ? throw new FiduciaException(
+            FormattableString.Invariant(
+                $"{source}: the time goes back from {start.Time} to {reading.Time}. Sort the rows by time."))
         : window > 0 && reading.Time - start.Time <= window;
 
     private int SlotOf(in PoseReading reading)

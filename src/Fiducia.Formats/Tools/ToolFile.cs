@@ -32,7 +32,8 @@ public static class ToolFile
     // A count, then lines that end in letters, as file names do and rows of numbers do not.
     private static string[]? Listed(string text, string name)
     {
-        string[] lines = text.Split(['\r', '\n'], MostListed + 2, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        string[] lines =
+            text.Split(['\r', '\n'], MostListed + 2, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         if (lines.Length < 2 || CountedPoses.Count(lines[0]) is not { } count || !lines[1..].All(line => char.IsLetter(line[^1])))
         {
             return null;
@@ -40,14 +41,16 @@ public static class ToolFile
 
         return count == lines.Length - 1 && count <= MostListed
             ? lines[1..]
-            : throw new FiduciaException($"{name} promises {count} tool files and lists {lines.Length - 1}. The limit is {MostListed}.");
+            : throw new FiduciaException(
+                $"{name} promises {count} tool files and lists {lines.Length - 1}. The limit is {MostListed}.");
     }
 
     private static string Text(Stream stream, string name)
     {
         using PeekedStream bytes = InputFile.Unpack(stream, name);
         return bytes.Head.StartsWith("NDI\0"u8)
-            ? throw new FiduciaException($"{name} is a binary NDI tool file. Copy its sensors' places from NDI 6D Architect into a JSON tool file.")
+            ? throw new FiduciaException(
+                $"{name} is a binary NDI tool file. Copy its sensors' places from NDI 6D Architect into a JSON tool file.")
             : TextFile.ReadAllText(bytes, name).TrimStart('\uFEFF');
     }
 
@@ -59,7 +62,8 @@ public static class ToolFile
         }
 
         var content = new MemoryStream(Encoding.UTF8.GetBytes(text));
-        ToolJson file = text.AsSpan().TrimStart() is ['{' or '[' or '/', ..] ? JsonFile.Read<ToolJson>(content, name) : FromRows(content, name);
+        ToolJson file =
+            text.AsSpan().TrimStart() is ['{' or '[' or '/', ..] ? JsonFile.Read<ToolJson>(content, name) : FromRows(content, name);
         try
         {
             return file.Sensors.Count <= MostSensors
@@ -77,7 +81,13 @@ public static class ToolFile
         Sensors =
         [
             .. CountedPoses.Read(content, name, "sensors", rowsEach: 1, MostSensors).Select(row =>
-                new ToolJson.SensorEntry { Name = row.Label, Dof = 5, Position = row.Pose.Position, Quaternion = row.Pose.Rotation }),
+                new ToolJson.SensorEntry
+                {
+                    Name = row.Label,
+                    Dof = 5,
+                    Position = row.Pose.Position,
+                    Quaternion = row.Pose.Rotation,
+                }),
         ],
     };
 }

@@ -10,13 +10,15 @@ internal static class ReferenceRules
         if (reference is not null && new SensorLayout(reference.Validated().Sensors).Freedom < Freedom.Full)
         {
             throw new FiduciaException(
-                $"'{reference.Name}' cannot be a reference: its sensors and their axes lie along one line, so its roll is undetermined. "
+                $"'{reference.Name}' cannot be a reference: its sensors and their axes lie along one line, "
+                + "so its roll is undetermined. "
                 + "Add a sensor off that line, or turn one across it.");
         }
 
         if (thinPlate && reference is not { Sensors.Count: > 1 })
         {
-            throw new FiduciaException("The thin-plate correction works from a reference's residuals. Give a reference with two sensors or more.");
+            throw new FiduciaException(
+                "The thin-plate correction works from a reference's residuals. Give a reference with two sensors or more.");
         }
     }
 }

@@ -9,6 +9,8 @@ public sealed record SensorAccuracy
     /// <summary>The root mean square of the axis's error (5-DoF) or of the rotation's (6-DoF), in radians.</summary>
     public double Angle { get; init; } = double.DegreesToRadians(0.3);
 
-    /// <summary>The lever, in mm, at which the angle's error is as large as the position's: what an axis counts for in a fit.</summary>
+    /// <summary>
+    /// The lever, in mm, at which the angle's error is as large as the position's: what an axis counts for in a fit.
+    /// </summary>
     public double OrientationWeight => Position / Angle;
 }

@@ -39,7 +39,8 @@ internal sealed class SensorLayout
         }
 
         Inertia = PrincipalAxes.Of(inertia);
-        Freedom = Inertia.Values.Z >= LeastInertia ? Freedom.Full : Inertia.Values.Y >= LeastInertia ? Freedom.Axis : Freedom.Position;
+        Freedom =
+            Inertia.Values.Z >= LeastInertia ? Freedom.Full : Inertia.Values.Y >= LeastInertia ? Freedom.Axis : Freedom.Position;
         Mat3 undetermined = default;
         for (int k = 0; k < 3; k++)
         {
@@ -86,7 +87,9 @@ internal sealed class SensorLayout
         _ => point.DistanceTo(Centroid),
     };
 
-    /// <summary>Whether the sensors fix a point of the tool: whether the undetermined turns move it by less than the noise.</summary>
+    /// <summary>
+    /// Whether the sensors fix a point of the tool: whether the undetermined turns move it by less than the noise.
+    /// </summary>
     public bool Determines(Vec3 point) => FreeRadius(point) <= CentroidAccuracy / 2;
 
     /// <summary>Whether the sensors fix a direction of the tool, to a milliradian.</summary>
@@ -135,7 +138,8 @@ internal sealed class SensorLayout
     /// <summary>The expected squared error of the orientation against a reference. An undetermined roll does not count.</summary>
     public double AngleVariance(SensorLayout? reference, in Rotation toolToReference)
     {
-        Mat3 covariance = RotationCovariance + toolToReference.Inverse().ToMatrix().Propagate(reference?.RotationCovariance ?? default);
+        Mat3 covariance =
+            RotationCovariance + toolToReference.Inverse().ToMatrix().Propagate(reference?.RotationCovariance ?? default);
         return covariance.Trace - (Freedom == Freedom.Full ? 0 : WeakAxis.Dot(covariance * WeakAxis));
     }
 

@@ -31,7 +31,9 @@ public sealed record ToolDefinition
         {
             Require(names.Add(sensor.Name), $"has two sensors named '{sensor.Name}'. Give each its own name.");
             Require(Enum.IsDefined(sensor.Freedom), $"needs 3, 5 or 6 degrees of freedom for sensor '{sensor.Name}'.");
-            Require(sensor.Position.Length < MaximumLength, $"has sensor '{sensor.Name}' more than 100 m away. Give it in millimetres.");
+            Require(
+                sensor.Position.Length < MaximumLength,
+                $"has sensor '{sensor.Name}' more than 100 m away. Give it in millimetres.");
             Require(
                 sensor.Accuracy is { Position: >= BestAccuracy and < MaximumLength, Angle: >= BestAccuracy and < 1 },
                 $"needs accuracies above zero, and an angle under 57°, for sensor '{sensor.Name}'.");

@@ -28,18 +28,21 @@ internal static class Bodies
 
     public static ToolDefinition Of(params ToolSensor[] sensors) => new() { Name = "test", Sensors = sensors };
 
-    public static ToolSensor Marker(string name, Vec3 position) => ToolSensor.Coil(name, position, Vec3.UnitZ) with { Freedom = Freedom.Position };
+    public static ToolSensor Marker(string name, Vec3 position) =>
+        ToolSensor.Coil(name, position, Vec3.UnitZ) with { Freedom = Freedom.Position };
 
-    public static Pose AnyPose(this SeededRandom random, double sigma = 100) => new(random.GaussianVector(sigma), random.AnyRotation());
+    public static Pose AnyPose(this SeededRandom random, double sigma = 100) =>
+        new(random.GaussianVector(sigma), random.AnyRotation());
 
     /// <summary>One to five sensors of any kinds; a lone marker or a line comes up too.</summary>
-    public static ToolDefinition AnyTool(this SeededRandom random) => Of([.. Enumerable.Range(0, 1 + random.Index(5)).Select(i => new ToolSensor
-    {
-        Name = $"s{i}",
-        SensorToTool = random.AnyPose(30),
-        Freedom = new[] { Freedom.Position, Freedom.Axis, Freedom.Axis, Freedom.Full }[random.Index(4)],
-        Accuracy = new() { Position = random.Uniform(0.2, 1), Angle = random.Uniform(0.002, 0.01) },
-    })]);
+    public static ToolDefinition AnyTool(this SeededRandom random) =>
+        Of([.. Enumerable.Range(0, 1 + random.Index(5)).Select(i => new ToolSensor
+        {
+            Name = $"s{i}",
+            SensorToTool = random.AnyPose(30),
+            Freedom = new[] { Freedom.Position, Freedom.Axis, Freedom.Axis, Freedom.Full }[random.Index(4)],
+            Accuracy = new() { Position = random.Uniform(0.2, 1), Angle = random.Uniform(0.002, 0.01) },
+        })]);
 
     /// <summary>Readings in which whatever a sensor cannot measure is random.</summary>
     public static Pose?[] Read(this SeededRandom random, ToolDefinition tool, Pose toolToTracker, bool noisy = true) =>

@@ -20,7 +20,8 @@ public sealed class DesignCommandTests : IDisposable
     {
         string[] pose = [Sample("endoscope.json"), "--reference", Cranial, "--at", "20,-200,40", "--angles", "30,60,0"];
         JsonElement predicted = temp.RunTool(["predict", .. pose]);
-        Assert.Equal(predicted.Number("tip_rms_mm"), temp.RunTool(["simulate", .. pose, "--repeats", "8000"]).Number("tip_rms_mm"), 0.02);
+        Assert.Equal(
+            predicted.Number("tip_rms_mm"), temp.RunTool(["simulate", .. pose, "--repeats", "8000"]).Number("tip_rms_mm"), 0.02);
 
         // Two unit masses 75 mm out, and two axes of 133.7 mm, both across x.
         JsonElement weakest = predicted.GetProperty("reference").GetProperty("inertia")[2];
@@ -31,7 +32,8 @@ public sealed class DesignCommandTests : IDisposable
     public void Simulate_compares_each_tool_and_reference_in_each_environment()
     {
         DistortionModelFile.Write(temp["theatre.json"], Rooms.Metal.Model);
-        temp.RunTool("simulate", Shaver, Sample("pointer.json"), "--reference", Cranial, "--reference", Sample("references/four-sensors.json"),
+        temp.RunTool("simulate", Shaver, Sample("pointer.json"),
+            "--reference", Cranial, "--reference", Sample("references/four-sensors.json"),
             "--model", temp["theatre.json"], "--undistorted", "--thin-plate", "--no-noise", "--reach", "25,25,0", "--turn", "45");
         var rows = temp.Rows("out/designs.csv");
         Assert.Equal(8, rows.DistinctBy(row => row["design"]).Count());
@@ -43,8 +45,11 @@ public sealed class DesignCommandTests : IDisposable
     [Fact]
     public void Simulate_takes_its_poses_from_a_file()
     {
-        temp.RunTool("simulate", Sample("dynamic-reference.rom"), "--reference", Cranial, "--poses", Sample("pose-pairs.txt"), "--repeats", "1", "--each-pose");
-        Assert.Equal([new(0, 40, 20), new(-30, 30, 0), new Vec3(10, 60, -30)], temp.Rows("out/errors.csv").Select(row => row.Position()));
+        temp.RunTool(
+            "simulate", Sample("dynamic-reference.rom"), "--reference", Cranial,
+            "--poses", Sample("pose-pairs.txt"), "--repeats", "1", "--each-pose");
+        Assert.Equal(
+            [new(0, 40, 20), new(-30, 30, 0), new Vec3(10, 60, -30)], temp.Rows("out/errors.csv").Select(row => row.Position()));
         temp.TryTool("simulate", Shaver, "--poses", Sample("pose-pairs.txt"), "--reach", "5").Fails(2, "--reach");
         temp.TryTool("simulate", Shaver, "--reach", "1000", "--step", "0.001").Fails(1, "limit");
     }
@@ -61,7 +66,8 @@ public sealed class DesignCommandTests : IDisposable
     [Fact]
     public void Optimize_writes_a_tool_within_its_regions_that_beats_the_start()
     {
-        JsonElement summary = temp.RunTool("optimize", Sample("endoscope-design.json"), "--generations", "15", "--training-poses", "20", "--checking-poses", "4000");
+        JsonElement summary = temp.RunTool(
+            "optimize", Sample("endoscope-design.json"), "--generations", "15", "--training-poses", "20", "--checking-poses", "4000");
         IReadOnlyList<ToolSensor> sensors = ToolFile.Read(temp["out/tool.json"]).Sensors;
         Near.Equal(Vec3.UnitZ, sensors[0].Axis, 1e-6);
         Assert.Equal(2.5, sensors[0].Position.Cross(Vec3.UnitZ).Length, 1e-5);

@@ -16,7 +16,8 @@ public class DesignTests
     [Fact]
     public void The_sweep_of_the_thesis_has_nine_cubed_places_of_five_cubed_orientations()
     {
-        var poses = PoseSet.Sweep(default, new PoseRange(default, new(100, 100, 100), Math.PI / 2 * new Vec3(1, 1, 1)), 25, Math.PI / 4);
+        var poses =
+            PoseSet.Sweep(default, new PoseRange(default, new(100, 100, 100), Math.PI / 2 * new Vec3(1, 1, 1)), 25, Math.PI / 4);
         Vec3 tip = new(3, 4, 150);
         Assert.Equal((91_125, 125), (poses.Count, poses.PosesAPlace));
         Near.Equal(new Vec3(-100, -100, -100), poses.At(124, tip).ToolToReference * tip);
@@ -31,8 +32,10 @@ public class DesignTests
         var room = new TrackerPhantom(seed: 3, noise: 0);
         var tracker = new ToolTracker(Shaver.Tool, new() { Reference = Shaver.Reference, ThinPlate = thinPlate });
         PoseSet poses = Workspace(150);
-        TrackingError[] simulated = DesignSimulator.Run(Shaver with { ThinPlate = thinPlate }, Rooms.Metal, poses, new() { Noise = false });
-        double missed = Statistics.Rms(simulated.Select((error, i) => error.Tip.DistanceTo(Track(tracker, room, poses.At(i, default)).Error)));
+        TrackingError[] simulated =
+            DesignSimulator.Run(Shaver with { ThinPlate = thinPlate }, Rooms.Metal, poses, new() { Noise = false });
+        double missed =
+            Statistics.Rms(simulated.Select((error, i) => error.Tip.DistanceTo(Track(tracker, room, poses.At(i, default)).Error)));
         Assert.InRange(missed, 0, 0.1 * Statistics.Rms(simulated.Select(error => error.Tip.Length)));
     }
 
@@ -45,10 +48,16 @@ public class DesignTests
         PoseSet poses = Workspace(100);
         var before = Enumerable.Range(0, poses.Count).Select(i => Track(plain, room, poses.At(i, default))).ToArray();
         var after = Enumerable.Range(0, poses.Count).Select(i => Track(corrected, room, poses.At(i, default))).ToArray();
-        Assert.InRange(Statistics.Rms(after.Select(one => one.Error.Length)), 0, 0.3 * Statistics.Rms(before.Select(one => one.Error.Length)));
-        Assert.All(after, one => Assert.InRange(one.Estimate.TipCovariance.MahalanobisSquared(one.Error), 0, ChiSquare.Ellipsoid95));
-        Assert.Equal(ToolStatus.OutsideModel, Track(corrected, room, new(new(TrackerPhantom.Centre, default), new(new(190, 0, 0), default))).Estimate.Status);
-        Assert.Contains("5-DoF", Assert.Throws<FiduciaException>(() => new ToolTracker(Bodies.Mixed, new() { Distortion = Rooms.Metal.Model })).Message);
+        Assert.InRange(
+            Statistics.Rms(after.Select(one => one.Error.Length)), 0, 0.3 * Statistics.Rms(before.Select(one => one.Error.Length)));
+        Assert.All(
+            after, one => Assert.InRange(one.Estimate.TipCovariance.MahalanobisSquared(one.Error), 0, ChiSquare.Ellipsoid95));
+        Assert.Equal(
+            ToolStatus.OutsideModel,
+            Track(corrected, room, new(new(TrackerPhantom.Centre, default), new(new(190, 0, 0), default))).Estimate.Status);
+        Assert.Contains(
+            "5-DoF",
+            Assert.Throws<FiduciaException>(() => new ToolTracker(Bodies.Mixed, new() { Distortion = Rooms.Metal.Model })).Message);
     }
 
     [Fact]
@@ -81,13 +90,16 @@ public class DesignTests
         double[] errors = [.. result.Checks[0].Select(design => design.Summary().Tip.Rms)];
         Assert.Equal(9, errors.Length);
         Assert.InRange(errors[0], 0, errors[1..].Min());
-        Assert.All(result.Body.Sensors, sensor => Assert.True(sensor.Position is { X: >= 75 and <= 100 or >= -100 and <= -75, Y: >= 0 and <= 75, Z: 0 }));
+        Assert.All(
+            result.Body.Sensors,
+            sensor => Assert.True(sensor.Position is { X: >= 75 and <= 100 or >= -100 and <= -75, Y: >= 0 and <= 75, Z: 0 }));
     }
 
     [Fact]
     public void With_noise_alone_the_search_centres_the_sensors_on_the_tip_on_any_number_of_threads()
     {
-        IReadOnlyList<SensorRegion> anywhere = [new SphereRegion(new(0, 0, -20), 0, 60), new BoxRegion(new(200, 0, 0), new(300, 9, 9))];
+        IReadOnlyList<SensorRegion> anywhere =
+            [new SphereRegion(new(0, 0, -20), 0, 60), new BoxRegion(new(200, 0, 0), new(300, 9, 9))];
         DesignProblem problem = Problem("endoscope-design.json") with
         {
             Start = Shaver with { Reference = null },
@@ -99,10 +111,16 @@ public class DesignTests
         Assert.Equal(one.Sensors, three.Sensors);
         Assert.Equal(0.7 / Math.Sqrt(2), TipPrediction.For(one).Rms, 1e-3);
         Assert.InRange(one.Sensors[0].Position.DistanceTo(one.Sensors[1].Position), 30, 120);
-        Assert.Contains("No layout", Assert.Throws<FiduciaException>(() => DesignOptimizer.Run(problem with { LeastSpacing = 900 }, [TrackerEnvironment.Undistorted], Quick)).Message);
+        Assert.Contains(
+            "No layout",
+            Assert.Throws<FiduciaException>(
+                () => DesignOptimizer.Run(problem with { LeastSpacing = 900 }, [TrackerEnvironment.Undistorted], Quick)).Message);
 
         ToolDefinition Search(int threads) =>
-            DesignOptimizer.Run(problem, [TrackerEnvironment.Undistorted], Quick with { TrainingPoses = 20, Simulation = new() { Threads = threads } }).Body;
+            DesignOptimizer.Run(
+                problem,
+                [TrackerEnvironment.Undistorted],
+                Quick with { TrainingPoses = 20, Simulation = new() { Threads = threads } }).Body;
     }
 
     [Fact]
@@ -111,7 +129,8 @@ public class DesignTests
         var random = new SeededRandom(6);
         for (int trial = 0; trial < 200; trial++)
         {
-            (Vec3 unit, Vec3 start, Vec3 along) = (Vec3.From(DifferentialEvolution.Draw(3, random)), random.GaussianVector(50), random.Direction());
+            (Vec3 unit, Vec3 start, Vec3 along) =
+                (Vec3.From(DifferentialEvolution.Draw(3, random)), random.GaussianVector(50), random.Direction());
             Vec3 inSleeve = new CylinderRegion(start, start + 40 * along, 3, 5).PlaceAt(unit) - start;
             Assert.InRange(inSleeve.Dot(along), 0, 40);
             Assert.InRange(inSleeve.Cross(along).Length, 3, 5);
@@ -120,7 +139,8 @@ public class DesignTests
         }
     }
 
-    private static DesignProblem Problem(string file) => new DesignFile(Repository.PathOf("examples", "tools", file)).Read(TrackerPhantom.Centre);
+    private static DesignProblem Problem(string file) =>
+        new DesignFile(Repository.PathOf("examples", "tools", file)).Read(TrackerPhantom.Centre);
 
     private static PoseSet Workspace(int count, double reach = 20) => PoseSet.Random(
         new PoseRange(new(TrackerPhantom.Centre, default), new(reach, reach, reach), new(0.5, 0.5, 0.5)),
@@ -130,7 +150,8 @@ public class DesignTests
 
     private static (ToolEstimate Estimate, Vec3 Error) Track(ToolTracker tracker, TrackerPhantom room, Placement truth)
     {
-        ToolEstimate estimate = tracker.Track(Read(Shaver.Tool, truth.ToolToTracker), Read(Shaver.Reference, truth.ReferenceToTracker));
+        ToolEstimate estimate =
+            tracker.Track(Read(Shaver.Tool, truth.ToolToTracker), Read(Shaver.Reference, truth.ReferenceToTracker));
         return (estimate, estimate.Tip.Value - truth.ToolToReference * Shaver.Tool.Tip);
 
         Pose?[] Read(ToolDefinition body, Pose pose) => [.. body.Sensors.Select(sensor => room.Read(pose * sensor.SensorToTool))];

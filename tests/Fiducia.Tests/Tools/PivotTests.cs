@@ -27,7 +27,11 @@ public class PivotTests
     [InlineData(2, 0.3)]
     public void Wild_poses_are_left_out_whatever_the_noise(double noise, double wildShare)
     {
-        Pose[] poses = [.. Swing(400).Select((turn, i) => Held(turn, noise).Moved(random.GaussianVector(i < 400 * wildShare ? 60 : 0), default))];
+        Pose[] poses =
+        [
+            .. Swing(400).Select(
+                (turn, i) => Held(turn, noise).Moved(random.GaussianVector(i < 400 * wildShare ? 60 : 0), default)),
+        ];
         var result = PivotCalibration.Solve(poses);
         Near.Equal(Tip, result.Tip, noise);
         Assert.Equal(400 * (1 - wildShare), result.Kept.Count(kept => kept), 5.0);
@@ -46,7 +50,8 @@ public class PivotTests
     public void A_five_DoF_needle_gives_its_length_whatever_the_roll_reads()
     {
         Pose[] poses = [.. Swing(200).Select(turn => new Pose(
-            Divot - 120 * turn.AxisZ + random.GaussianVector(0.3), turn * Rotation.FromRotationVector(random.Uniform(-3, 3) * Vec3.UnitZ)))];
+            Divot - 120 * turn.AxisZ + random.GaussianVector(0.3),
+            turn * Rotation.FromRotationVector(random.Uniform(-3, 3) * Vec3.UnitZ)))];
         Near.Equal(new Vec3(0, 0, 120), PivotCalibration.Solve(poses, new() { AxisOnly = true }).Tip, 0.2);
     }
 
@@ -55,7 +60,8 @@ public class PivotTests
     [InlineData(300, 0.0, 0.0, 0.3, 0.9)]
     [InlineData(300, 0.004, 0.0, 0.1, 0.88)]
     [InlineData(300, 0.0, 0.8, 0.3, 0.85)]
-    public void The_covariance_covers_the_error(int count, double angleNoise, double persistence, double spread, double leastCoverage)
+    public void The_covariance_covers_the_error(
+        int count, double angleNoise, double persistence, double spread, double leastCoverage)
     {
         const int Trials = 200;
         int inside = 0;
@@ -85,7 +91,11 @@ public class PivotTests
     [InlineData("waved", "No point of the tool")]
     public void Motion_that_cannot_fix_the_tip_is_refused_with_advice(string motion, string cause)
     {
-        Pose[] hinge = [.. Enumerable.Range(0, 200).Select(_ => Held(Rotation.FromRotationVector(random.Uniform(-0.6, 0.6) * new Vec3(1, 1, 0))))];
+        Pose[] hinge =
+        [
+            .. Enumerable.Range(0, 200).Select(
+                _ => Held(Rotation.FromRotationVector(random.Uniform(-0.6, 0.6) * new Vec3(1, 1, 0)))),
+        ];
         Pose[] poses = motion switch
         {
             "empty" => [],
@@ -108,7 +118,10 @@ public class PivotTests
         {
             Rotation groove = random.AnyRotation();
             Pose[] spin = [.. Enumerable.Range(0, 60).Select(i =>
-                new Pose(default, (groove * Rotation.FromRotationVector(0.06 * i * shaft)).Turned(random.GaussianVector(i % 20 == 7 ? 0.3 : 0.005))))];
+                new Pose(
+                    default,
+                    (groove * Rotation.FromRotationVector(0.06 * i * shaft))
+                        .Turned(random.GaussianVector(i % 20 == 7 ? 0.3 : 0.005))))];
             var result = ShaftCalibration.Solve(spin, Tip);
             squares += Math.Pow(result.Direction.AngleTo(shaft) / result.Accuracy, 2);
         }
@@ -119,11 +132,14 @@ public class PivotTests
     [Fact]
     public void A_swing_or_a_still_tool_is_no_spin()
     {
-        Assert.Contains("one axis", Assert.Throws<FiduciaException>(() => ShaftCalibration.Solve([.. Swing(99).Select(t => Held(t))], Tip)).Message);
+        Assert.Contains(
+            "one axis",
+            Assert.Throws<FiduciaException>(() => ShaftCalibration.Solve([.. Swing(99).Select(t => Held(t))], Tip)).Message);
         Assert.Contains("hardly", Assert.Throws<FiduciaException>(() => ShaftCalibration.Solve(new Pose[20], Tip)).Message);
     }
 
-    private IEnumerable<Rotation> Swing(int count) => Enumerable.Range(0, count).Select(_ => Rotation.FromRotationVector(random.GaussianVector(0.3)));
+    private IEnumerable<Rotation> Swing(int count) =>
+        Enumerable.Range(0, count).Select(_ => Rotation.FromRotationVector(random.GaussianVector(0.3)));
 
     private Pose Held(Rotation turn, double noise = 0.3) => new(Divot - turn * Tip + random.GaussianVector(noise), turn);
 }

@@ -13,7 +13,8 @@ public class PredictionTests
 
     private readonly SeededRandom random = new(8);
 
-    public static TheoryData<string> Examples => ["cranial-reference.json", "shaver.json", "pointer.json", "endoscope.json", "dynamic-reference.rom"];
+    public static TheoryData<string> Examples =>
+        ["cranial-reference.json", "shaver.json", "pointer.json", "endoscope.json", "dynamic-reference.rom"];
 
     [Theory]
     [MemberData(nameof(Examples))]
@@ -24,9 +25,11 @@ public class PredictionTests
         {
             var predicted = TipPrediction.For(tool, reference, Held);
             var poses = PoseSet.Of([.. Enumerable.Repeat(new Placement(random.AnyPose(), Held), 10_000)]);
-            TrackingError[] errors = DesignSimulator.Run(new(example, tool, reference), TrackerEnvironment.Undistorted, poses, new());
+            TrackingError[] errors =
+                DesignSimulator.Run(new(example, tool, reference), TrackerEnvironment.Undistorted, poses, new());
             double ratio = predicted.Rms / Statistics.Rms(errors.Select(error => error.Tip.Length));
-            TestContext.Current.TestOutputHelper.WriteLine($"{example} against {reference?.Name}: {predicted.Rms:0.000} mm, {ratio:0.000} of Monte Carlo");
+            TestContext.Current.TestOutputHelper.WriteLine(
+                $"{example} against {reference?.Name}: {predicted.Rms:0.000} mm, {ratio:0.000} of Monte Carlo");
             Assert.Equal(1, ratio, 0.02);
             Assert.Equal(1, predicted.AngleRms.Value / Statistics.Rms(errors.Select(error => error.Angle)), 0.02);
         }
@@ -48,7 +51,8 @@ public class PredictionTests
         {
             ToolDefinition tool = random.AnyTool();
             var layout = new SensorLayout(tool.Sensors);
-            tool = tool with { Tip = layout.Centroid + (layout.Freedom > Freedom.Position ? 100 : 0) * (layout.Freedom == Freedom.Full ? random.Direction() : layout.WeakAxis) };
+            Vec3 towardsTip = layout.Freedom == Freedom.Full ? random.Direction() : layout.WeakAxis;
+            tool = tool with { Tip = layout.Centroid + (layout.Freedom > Freedom.Position ? 100 : 0) * towardsTip };
             Assert.InRange(WorstShareOfBound(tool, null, limit: trial % 2 == 0 ? 2 : 40, steps: 300), 0, 1 + 1e-9);
         }
     }
@@ -56,7 +60,8 @@ public class PredictionTests
     [Fact]
     public void The_inertia_shows_the_weak_axis_of_a_long_thin_tool()
     {
-        ToolDefinition tool = Of(ToolSensor.Coil("tip", Vec3.Zero, Vec3.UnitZ), ToolSensor.Coil("post", new(0, 0, -180), new(0.2, 0, 1)));
+        ToolDefinition tool =
+            Of(ToolSensor.Coil("tip", Vec3.Zero, Vec3.UnitZ), ToolSensor.Coil("post", new(0, 0, -180), new(0.2, 0, 1)));
         var layout = new SensorLayout(tool.Sensors);
         Assert.InRange(Math.Abs(layout.WeakAxis.Z), 0.99, 1);
         Assert.InRange(layout.Inertia.Values.Y / layout.Inertia.Values.Z, 50, 200);
@@ -64,7 +69,8 @@ public class PredictionTests
 
     [Fact]
     public void A_tip_off_the_line_of_coaxial_sensors_is_refused() =>
-        Assert.Contains("5 mm off", Assert.Throws<FiduciaException>(() => TipPrediction.For(Needle with { Tip = new(5, 0, 0) })).Message);
+        Assert.Contains(
+            "5 mm off", Assert.Throws<FiduciaException>(() => TipPrediction.For(Needle with { Tip = new(5, 0, 0) })).Message);
 
     internal static ToolDefinition Example(string name) => ToolFile.Read(Repository.PathOf("examples", "tools", name));
 
@@ -73,13 +79,16 @@ public class PredictionTests
     {
         var bound = TipPrediction.For(tool, reference, Held, limit);
         var tracker = new ToolTracker(tool, new() { Reference = reference });
-        Vec3[] worst = [.. Enumerable.Range(0, 2 * (tool.Sensors.Count + (reference?.Sensors.Count ?? 0))).Select(_ => random.Direction())];
+        Vec3[] worst =
+            [.. Enumerable.Range(0, 2 * (tool.Sensors.Count + (reference?.Sensors.Count ?? 0))).Select(_ => random.Direction())];
         double largest = 0;
         for (int step = 0; step < steps; step++)
         {
             Vec3[] trial = [.. worst.Select(direction => (direction + random.GaussianVector(0.15)).Normalized())];
-            ToolEstimate estimate = tracker.Track(Spoiled(tool, Held, trial), Spoiled(reference, default, trial[(2 * tool.Sensors.Count)..]));
-            var error = TrackingError.Between(Held, estimate.ToolToReference.Value.Pose, new SensorLayout(tool.Sensors), tool.Tip, true);
+            ToolEstimate estimate =
+                tracker.Track(Spoiled(tool, Held, trial), Spoiled(reference, default, trial[(2 * tool.Sensors.Count)..]));
+            var error =
+                TrackingError.Between(Held, estimate.ToolToReference.Value.Pose, new SensorLayout(tool.Sensors), tool.Tip, true);
             Assert.False(error.Angle > bound.AngleBound + 1e-9);
             (largest, worst) = error.Tip.Length > largest ? (error.Tip.Length, trial) : (largest, worst);
         }
@@ -87,6 +96,7 @@ public class PredictionTests
         return largest / bound.Bound;
 
         Pose?[] Spoiled(ToolDefinition body, Pose pose, Vec3[] directions) => [.. (body?.Sensors ?? []).Select((sensor, i) =>
-            (pose * sensor.SensorToTool).Moved(limit * sensor.Accuracy.Position * directions[2 * i], limit * sensor.Accuracy.Angle * directions[2 * i + 1]))];
+            (pose * sensor.SensorToTool).Moved(
+                limit * sensor.Accuracy.Position * directions[2 * i], limit * sensor.Accuracy.Angle * directions[2 * i + 1]))];
     }
 }

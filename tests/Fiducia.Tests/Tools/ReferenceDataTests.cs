@@ -35,8 +35,15 @@ public class ReferenceDataTests
     {
         string file = Directory.GetFiles(Repository.Data("tracker", "plus"), "EightLandmark*").Single();
         var recording = PoseFile.Read(file);
-        Pose[] swing = [.. recording.Select("Stylus").RelativeTo(recording.Select("Reference")).Readings.Take(726..820).Select(r => r.Pose).OfType<Pose>()];
-        Check("PLUS stylus", PivotCalibration.Solve(swing, new() { Robust = false }).Tip.DistanceTo(new Vec3(109.405, 6.999, 3.029)), 0.01);
+        Pose[] swing =
+        [
+            .. recording.Select("Stylus").RelativeTo(recording.Select("Reference")).Readings.Take(726..820)
+            .Select(r => r.Pose).OfType<Pose>(),
+        ];
+        Check(
+            "PLUS stylus",
+            PivotCalibration.Solve(swing, new() { Robust = false }).Tip.DistanceTo(new Vec3(109.405, 6.999, 3.029)),
+            0.01);
     }
 
     [Theory]
@@ -53,18 +60,30 @@ public class ReferenceDataTests
         PosePair[] pairs = [.. Points("calreadings").Chunk(43).SelectMany(frame =>
         {
             Pose bodyToBase = Register(body[..8], frame[..8]).Inverse() * Register(body[8..16], frame[8..16]);
-            return body[16..].Zip(frame[16..], (marker, read) => new PosePair(new(read, default), new(bodyToBase * marker, default)));
+            return body[16..].Zip(
+                frame[16..], (marker, read) => new PosePair(new(read, default), new(bodyToBase * marker, default)));
         })];
-        DistortionModel model = DistortionModel.Fit(pairs, Freedom.Position, cancellation: TestContext.Current.CancellationToken).Model;
+        DistortionModel model =
+            DistortionModel.Fit(pairs, Freedom.Position, cancellation: TestContext.Current.CancellationToken).Model;
 
-        ToolDefinition probe = Bodies.Of([.. Points("empivot")[..6].Select((point, i) => Bodies.Marker($"{i}", model.Correct(new(point, default)).Pose.Position))]);
+        ToolDefinition probe = Bodies.Of(
+            [
+                .. Points("empivot")[..6].Select(
+                    (point, i) => Bodies.Marker($"{i}", model.Correct(new(point, default)).Pose.Position)),
+            ]);
         var tracker = new ToolTracker(probe, new() { Distortion = model });
         Vec3 tip = PivotCalibration.Solve(Frames("empivot")).Tip;
         Pose baseToScan = Register([.. Frames("em-fiducialss").Select(frame => frame * tip)], Points("ct-fiducials"));
-        Check($"PA2 {set}", Frames("EM-nav").Zip(Points("output2"), (frame, stated) => (baseToScan * frame * tip).DistanceTo(stated)).Max(), tolerance);
+        Check(
+            $"PA2 {set}",
+            Frames("EM-nav").Zip(Points("output2"), (frame, stated) => (baseToScan * frame * tip).DistanceTo(stated)).Max(),
+            tolerance);
 
         Pose[] Frames(string name) =>
-            [.. Points(name).Chunk(6).Select(frame => tracker.Track([.. frame.Select(point => new Pose(point, default))]).ToolToReference.Value.Pose)];
+            [
+                .. Points(name).Chunk(6).Select(
+                    frame => tracker.Track([.. frame.Select(point => new Pose(point, default))]).ToolToReference.Value.Pose),
+            ];
 
         Vec3[] Points(string name) => [.. File.ReadLines(Repository.Data("tool", "jhu-cis", "pa2", $"pa2-debug-{set}-{name}.txt")).Skip(1)
             .Select(line => Vec3.From([.. line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))]))];

@@ -41,8 +41,10 @@ public class RegistrationTests
     public void Too_few_unpaired_or_collinear_points_are_refused()
     {
         Vec3[] line = [new(0, 0, 0), new(50, 0.1, 0), new(100, 0, 0.1), new(150, 0, 0)];
-        Assert.Contains("three or more", Assert.Throws<FiduciaException>(() => PointRegistration.Solve(line[..2], line[..2])).Message);
-        Assert.Contains("4 moving and 3 fixed", Assert.Throws<FiduciaException>(() => PointRegistration.Solve(line, line[..3])).Message);
+        Assert.Contains(
+            "three or more", Assert.Throws<FiduciaException>(() => PointRegistration.Solve(line[..2], line[..2])).Message);
+        Assert.Contains(
+            "4 moving and 3 fixed", Assert.Throws<FiduciaException>(() => PointRegistration.Solve(line, line[..3])).Message);
         Assert.Contains("one line", Assert.Throws<FiduciaException>(() => PointRegistration.Solve(line, line, 0.5)).Message);
     }
 }

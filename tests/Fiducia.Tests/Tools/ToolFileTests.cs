@@ -14,7 +14,8 @@ public class ToolFileTests
     {
         using var temp = new TempFolder();
         ToolFile.Write(temp["tool.json"], Bodies.Mixed);
-        foreach (string path in new[] { temp["tool.json"], Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "tool.json") })
+        string sample = Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "tool.json");
+        foreach (string path in new[] { temp["tool.json"], sample })
         {
             ToolDefinition read = ToolFile.Read(path);
             Assert.Equal((Bodies.Mixed.Name, Bodies.Mixed.Tip, 3), (read.Name, read.Tip, read.Sensors.Count));
@@ -33,7 +34,9 @@ public class ToolFileTests
             {"version": 1, "accuracy": {"position_mm": 2, "angle_deg": 1},
              "sensors": [{"name": "a", "dof": 5, "position_mm": [0, 0, 0], "axis": [0, 3, 0], "accuracy": {"position_mm": 1}}]}
             """);
-        Assert.Equal(("probe", 1, double.DegreesToRadians(1)), (tool.Name, tool.Sensors[0].Accuracy.Position, tool.Sensors[0].Accuracy.Angle));
+        Assert.Equal(
+            ("probe", 1, double.DegreesToRadians(1)),
+            (tool.Name, tool.Sensors[0].Accuracy.Position, tool.Sensors[0].Accuracy.Angle));
         Near.Equal(Vec3.UnitY, tool.Sensors[0].Axis);
     }
 
@@ -55,7 +58,8 @@ public class ToolFileTests
         Assert.Equal(Enumerable.Range(2, 7).Select(k => $"layout {k}"), ToolFile.ReadAll(list).Select(tool => tool.Name));
         Assert.Contains("list of tools", Assert.Throws<FiduciaException>(() => ToolFile.Read(list)).Message);
         Placement second = PosePairFile.Read(Repository.PathOf("examples", "tools", "pose-pairs.txt"))[1];
-        Assert.Equal((new Vec3(20, -10, -260), new Vec3(-30, 30, 0)), (second.ReferenceToTracker.Position, second.ToolToReference.Position));
+        Assert.Equal(
+            (new Vec3(20, -10, -260), new Vec3(-30, 30, 0)), (second.ReferenceToTracker.Position, second.ToolToReference.Position));
     }
 
     [Theory]
@@ -67,9 +71,12 @@ public class ToolFileTests
     [InlineData("NDI\0\u0001\u0002", "binary NDI")]
     [InlineData("""{"version": 1, "sensors": []}""", "no sensors")]
     [InlineData("""{"version": 1, "sensors": [{"name": "a", "dof": 5, "position_mm": [0, 0, 0]}]}""", "axis or a quaternion")]
-    [InlineData("""{"version": 1, "sensors": [{"name": "a", "dof": 5, "position_mm": [0, 0, 0], "axis": [0, 0, 0]}]}""", "not zero")]
+    [InlineData(
+        """{"version": 1, "sensors": [{"name": "a", "dof": 5, "position_mm": [0, 0, 0], "axis": [0, 0, 0]}]}""", "not zero")]
     [InlineData("""{"version": 1, "sensors": [{"name": "a", "dof": 4, "position_mm": [0, 0, 0]}]}""", "3, 5 or 6")]
-    [InlineData("""{"version": 1, "accuracy": {"position_mm": 0}, "sensors": [{"name": "a", "dof": 3, "position_mm": [0, 0, 0]}]}""", "above zero")]
+    [InlineData(
+        """{"version": 1, "accuracy": {"position_mm": 0}, "sensors": [{"name": "a", "dof": 3, "position_mm": [0, 0, 0]}]}""",
+        "above zero")]
     public void A_faulty_tool_is_refused_by_name(string text, string cause)
     {
         string message = Assert.Throws<FiduciaException>(() => Parse(text)).Message;

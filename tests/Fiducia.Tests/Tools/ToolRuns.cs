@@ -16,15 +16,20 @@ internal static class ToolRuns
         return temp.Json("out/summary.json");
     }
 
-    public static CommandRun TryTool(this TempFolder temp, params string[] arguments) => CommandRun.Of(["tool", .. arguments, "-o", temp["out"]]);
+    public static CommandRun TryTool(this TempFolder temp, params string[] arguments) =>
+        CommandRun.Of(["tool", .. arguments, "-o", temp["out"]]);
 
-    public static Vec3 Vector(this JsonElement json, string key) => Vec3.From([.. json.GetProperty(key).EnumerateArray().Select(part => part.GetDouble())]);
+    public static Vec3 Vector(this JsonElement json, string key) =>
+        Vec3.From([.. json.GetProperty(key).EnumerateArray().Select(part => part.GetDouble())]);
 
     public static double Number(this JsonElement json, string key) => json.GetProperty(key).GetDouble();
 
-    public static string Warnings(this JsonElement summary) => string.Concat(summary.GetProperty("warnings").EnumerateArray().Select(text => text.GetString()));
+    public static string Warnings(this JsonElement summary) =>
+        string.Concat(summary.GetProperty("warnings").EnumerateArray().Select(text => text.GetString()));
 
-    public static double Number(this Dictionary<string, string> row, string column) => double.Parse(row[column], CultureInfo.InvariantCulture);
+    public static double Number(this Dictionary<string, string> row, string column) =>
+        double.Parse(row[column], CultureInfo.InvariantCulture);
 
-    public static Vec3 Position(this Dictionary<string, string> row) => new(row.Number("x_mm"), row.Number("y_mm"), row.Number("z_mm"));
+    public static Vec3 Position(this Dictionary<string, string> row) =>
+        new(row.Number("x_mm"), row.Number("y_mm"), row.Number("z_mm"));
 }

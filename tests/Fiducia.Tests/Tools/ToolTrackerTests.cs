@@ -22,7 +22,7 @@ public class ToolTrackerTests
         {
             (ToolDefinition tool, Pose truth) = (random.AnyTool(), random.AnyPose());
             ToolEstimate estimate = new ToolTracker(tool).Track(random.Read(tool, truth, noisy: false));
-            Assert.InRange(estimate.ToolFit.PositionResidual, 0, 1e-6);
+            Assert.InRange(estimate.ToolFit.Value.PositionResidual, 0, 1e-6);
             if (estimate.Freedom == Freedom.Full)
             {
                 Near.Equal(truth, estimate.ToolToReference.Value.Pose, 1e-6, 1e-8);
@@ -47,7 +47,8 @@ public class ToolTrackerTests
         {
             Pose expected = pose * sensor.SensorToTool;
             double angle = PoseError.Between(reading.Value, expected, sensor.Freedom).Turn.Length;
-            return Math.Pow(expected.Position.DistanceTo(reading.Value.Position) / sensor.Accuracy.Position, 2) + Math.Pow(angle / sensor.Accuracy.Angle, 2);
+            return Math.Pow(expected.Position.DistanceTo(reading.Value.Position) / sensor.Accuracy.Position, 2)
+                + Math.Pow(angle / sensor.Accuracy.Angle, 2);
         }).Sum();
     }
 
@@ -67,7 +68,7 @@ public class ToolTrackerTests
             double squared = estimate.TipCovariance.MahalanobisSquared(estimate.Tip.Value - held * tool.Tip);
             distance += squared;
             inside += squared < ChiSquare.Ellipsoid95 ? 1 : 0;
-            chiSquare += estimate.ToolFit.ReducedChiSquare.Value;
+            chiSquare += estimate.ToolFit.Value.ReducedChiSquare.Value;
             poor += estimate.Status == ToolStatus.PoorFit ? 1 : 0;
         }
 
@@ -80,7 +81,8 @@ public class ToolTrackerTests
     [Fact]
     public void Losing_sensors_takes_away_only_what_they_fixed()
     {
-        ToolDefinition tool = Of([.. Needle.Sensors, ToolSensor.Coil("across", new(0, 0, -90), Vec3.UnitX), Marker("ball", Vec3.Zero)]);
+        ToolDefinition tool =
+            Of([.. Needle.Sensors, ToolSensor.Coil("across", new(0, 0, -90), Vec3.UnitX), Marker("ball", Vec3.Zero)]);
         var tracker = new ToolTracker(tool);
         Pose truth = random.AnyPose();
         Pose?[] all = random.Read(tool, truth, noisy: false);
@@ -89,7 +91,8 @@ public class ToolTrackerTests
         Check([all[0], all[1], null, all[3]], ToolStatus.RollUndetermined, tip: true, shaft: true);
         Check([null, null, all[2], null], ToolStatus.RollUndetermined, tip: false, shaft: false);
         Check([null, null, null, all[3]], ToolStatus.PositionOnly, tip: true, shaft: false);
-        Check([null, null, null, all[3].Value with { Position = new(double.NaN, 0, 0) }], ToolStatus.Lost, tip: false, shaft: false);
+        Check(
+            [null, null, null, all[3].Value with { Position = new(double.NaN, 0, 0) }], ToolStatus.Lost, tip: false, shaft: false);
         Check(all, ToolStatus.Ok, tip: true, shaft: true);
 
         void Check(Pose?[] readings, ToolStatus status, bool tip, bool shaft)
@@ -104,10 +107,11 @@ public class ToolTrackerTests
     [Fact]
     public void Sensors_a_hair_off_one_line_have_no_roll_and_still_fit_well()
     {
-        ToolDefinition tool = Of(ToolSensor.Coil("a", new(1, 0, -10), Vec3.UnitZ), ToolSensor.Coil("b", new(-1, 0, -10), Vec3.UnitZ));
+        ToolDefinition tool =
+            Of(ToolSensor.Coil("a", new(1, 0, -10), Vec3.UnitZ), ToolSensor.Coil("b", new(-1, 0, -10), Vec3.UnitZ));
         ToolEstimate estimate = new ToolTracker(tool).Track(random.Read(tool, random.AnyPose(), noisy: false));
         Assert.Equal(ToolStatus.RollUndetermined, estimate.Status);
-        Assert.InRange(estimate.ToolFit.PositionResidual, 0, 1e-6);
+        Assert.InRange(estimate.ToolFit.Value.PositionResidual, 0, 1e-6);
     }
 
     [Fact]
@@ -116,7 +120,8 @@ public class ToolTrackerTests
         var tracker = new ToolTracker(Needle, new() { Reference = Headband });
         ToolEstimate estimate = tracker.Track(random.Read(Needle, default), [random.Read(Headband, default)[0], null]);
         Assert.Equal((ToolStatus.ReferenceLost, null, null), (estimate.Status, estimate.Tip, estimate.ToolToReference));
-        Assert.Contains("roll", Assert.Throws<FiduciaException>(() => new ToolTracker(Headband, new() { Reference = Needle })).Message);
+        Assert.Contains(
+            "roll", Assert.Throws<FiduciaException>(() => new ToolTracker(Headband, new() { Reference = Needle })).Message);
     }
 
     [Fact]
@@ -126,7 +131,7 @@ public class ToolTrackerTests
         readings[0] = readings[0].Value.Moved(new(8, 0, 0), default);
         ToolEstimate estimate = new ToolTracker(Headband).Track(readings);
         Assert.Equal(ToolStatus.PoorFit, estimate.Status);
-        Assert.Equal(4, estimate.ToolFit.PositionResidual, 1e-6);
+        Assert.Equal(4, estimate.ToolFit.Value.PositionResidual, 1e-6);
         Assert.InRange(estimate.TipCovariance.MahalanobisSquared(estimate.Tip.Value), 1, ChiSquare.Ellipsoid95);
     }
 
@@ -144,7 +149,10 @@ public class ToolTrackerTests
             .Track(Stretched(tool, held), Stretched(reference, default)).Tip.Value.DistanceTo(held.Position);
 
         Pose?[] Stretched(ToolDefinition body, Pose pose) =>
-            [.. random.Read(body, pose, noisy: false).Select(r => room * r.Value.Moved(new(0.02 * r.Value.Position.X, 0, 0), default))];
+            [
+                .. random.Read(body, pose, noisy: false)
+                .Select(r => room * r.Value.Moved(new(0.02 * r.Value.Position.X, 0, 0), default)),
+            ];
     }
 
     [Fact]
@@ -152,7 +160,8 @@ public class ToolTrackerTests
     {
         // U(1) = 0, and two sensors coincide.
         ToolSensor sensor = Mixed.Sensors[2] with { SensorToTool = default };
-        ToolDefinition reference = Of(sensor, sensor with { Name = "same" }, sensor with { Name = "near", SensorToTool = new(Vec3.UnitX, default) });
+        ToolDefinition reference =
+            Of(sensor, sensor with { Name = "same" }, sensor with { Name = "near", SensorToTool = new(Vec3.UnitX, default) });
         var tracker = new ToolTracker(Needle, new() { Reference = reference, ThinPlate = true });
         Assert.InRange(tracker.Track(random.Read(Needle, default), random.Read(reference, default)).Tip.Value.Length, 0, 3);
     }

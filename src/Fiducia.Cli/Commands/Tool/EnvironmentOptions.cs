@@ -8,8 +8,10 @@ namespace Fiducia.Cli.Commands.Tool;
 /// <summary>The options that choose the rooms in which designs are tried.</summary>
 internal sealed class EnvironmentOptions
 {
-    private readonly Option<string[]> models = ToolOptions.Files("--model", "An environment: a model.json from 'fiducia tracker fit'.");
-    private readonly Option<bool> undistorted = CommandOptions.Flag("--undistorted", "Adds an environment with noise alone, as when no model is given.");
+    private readonly Option<string[]> models =
+        ToolOptions.Files("--model", "An environment: a model.json from 'fiducia tracker fit'.");
+    private readonly Option<bool> undistorted =
+        CommandOptions.Flag("--undistorted", "Adds an environment with noise alone, as when no model is given.");
 
     public Option[] All => [models, undistorted];
 
@@ -21,7 +23,9 @@ internal sealed class EnvironmentOptions
         rooms.AddRange(paths.Select(path => new TrackerEnvironment(NameOf(path), DistortionModelFile.Read(path))));
         foreach (TrackerEnvironment room in rooms.Where(room => room.Model?.Freedom == Freedom.Position))
         {
-            job.Warn($"The model '{room.Name}' distorts positions only, so the errors of real sensors' axes are missing from these results.");
+            job.Warn(
+                $"The model '{room.Name}' distorts positions only, "
+                + "so the errors of real sensors' axes are missing from these results.");
         }
 
         return (

@@ -13,16 +13,20 @@ internal sealed class OptimizeCommand
     private const double Tie = 0.005;
 
     private readonly EnvironmentOptions environments = new();
-    private readonly Option<int> generations = CommandOptions.Integer("--generations", "Rounds of the search.", Defaults.Generations, 1, 100_000);
-    private readonly Option<int> training = CommandOptions.Integer("--training-poses", "Poses that the search sees.", Defaults.TrainingPoses, 20, 100_000);
+    private readonly Option<int> generations =
+        CommandOptions.Integer("--generations", "Rounds of the search.", Defaults.Generations, 1, 100_000);
+    private readonly Option<int> training =
+        CommandOptions.Integer("--training-poses", "Poses that the search sees.", Defaults.TrainingPoses, 20, 100_000);
     private readonly Option<int> checking =
-        CommandOptions.Integer("--checking-poses", "Other poses, on which the result is judged.", Defaults.CheckingPoses, 20, PoseSet.MostPoses);
+        CommandOptions.Integer(
+            "--checking-poses", "Other poses, on which the result is judged.", Defaults.CheckingPoses, 20, PoseSet.MostPoses);
 
     private readonly Option<int> seed = CommandOptions.Seed();
     private readonly Option<int?> threads = ToolOptions.Threads();
 
     public Command Create() => Analysis.Create(
-            "optimize", "Searches sensor places and axes for the least tip error.", ("DESIGN", "A design file: what may move, and where it is used."),
+            "optimize", "Searches sensor places and axes for the least tip error.",
+            ("DESIGN", "A design file: what may move, and where it is used."),
             [.. environments.All, generations, training, checking, seed, threads], Run)
         .WithExample("fiducia tool optimize examples/tools/endoscope-design.json -o out/optimize");
 
@@ -35,7 +39,12 @@ internal sealed class OptimizeCommand
             Generations = job.Get(generations),
             TrainingPoses = job.Get(training),
             CheckingPoses = job.Get(checking),
-            Simulation = new() { Seed = job.Get(seed), Threads = job.Get(threads) ?? Environment.ProcessorCount, Cancellation = job.Cancellation },
+            Simulation = new()
+            {
+                Seed = job.Get(seed),
+                Threads = job.Get(threads) ?? Environment.ProcessorCount,
+                Cancellation = job.Cancellation,
+            },
         };
         OptimizedDesign result = DesignOptimizer.Run(problem, rooms, options, job.Progress("Searching"));
         ToolFile.Write(job.Output.PathFor("tool.json"), result.Body);
@@ -50,11 +59,22 @@ internal sealed class OptimizeCommand
         (string rival, double rivalRms) = comparison.Overall[1..].MinBy(design => design.Rms);
         if (rivalRms < (1 - Tie) * found && problem.AngleLever == 0)
         {
-            job.Warn($"'{rival}' does better than the search's result. If it is within the limits, try more --generations and --training-poses.");
+            job.Warn(
+                $"'{rival}' does better than the search's result. If it is within the limits, "
+                + "try more --generations and --training-poses.");
         }
 
-        job.Summarize(new { tip_rms_mm = found, start_tip_rms_mm = start, best_rival = rival, best_rival_tip_rms_mm = rivalRms, training_cost_mm = result.Progress[^1] });
-        job.Say($"Tip error on unseen poses: {found:0.000} mm RMS, against {rivalRms:0.000} for {rival}. The layout is in tool.json.");
+        job.Summarize(
+            new
+            {
+                tip_rms_mm = found,
+                start_tip_rms_mm = start,
+                best_rival = rival,
+                best_rival_tip_rms_mm = rivalRms,
+                training_cost_mm = result.Progress[^1],
+            });
+        job.Say(
+            $"Tip error on unseen poses: {found:0.000} mm RMS, against {rivalRms:0.000} for {rival}. The layout is in tool.json.");
         job.Report.Title = $"Search for a better {problem.Varied.Name}";
         job.Report.Figure("Found", $"{found:0.00} mm", "tip RMS, on poses that the search never saw")
             .Figure("Best other", $"{rivalRms:0.00} mm", rival)
@@ -69,7 +89,8 @@ internal sealed class OptimizeCommand
         report.Table(
                 "Sensors",
                 ["sensor", "position (mm)", "axis"],
-                result.Body.Sensors.Select(sensor => new object?[] { sensor.Name, sensor.Position, sensor.Angles > 0 ? sensor.Axis : null }))
+                result.Body.Sensors.Select(
+                    sensor => new object?[] { sensor.Name, sensor.Position, sensor.Angles > 0 ? sensor.Axis : null }))
             .Chart(
                 "The search",
                 [new { x = Enumerable.Range(1, result.Progress.Count), y = result.Progress, mode = "lines" }],

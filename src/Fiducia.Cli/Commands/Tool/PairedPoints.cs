@@ -11,7 +11,8 @@ internal static class PairedPoints
 {
     /// <summary>From a table of pairs, whose ref_ columns hold the fixed points.</summary>
     public static PointPair[] Within(PoseTrack table, Action<string> warn) => table.Readings[0].ReferenceFreedom is null
-        ? throw new FiduciaException($"{table.Source} has one set of points. Give the other with --fixed, or in columns ref_x_mm,ref_y_mm,ref_z_mm.")
+        ? throw new FiduciaException(
+            $"{table.Source} has one set of points. Give the other with --fixed, or in columns ref_x_mm,ref_y_mm,ref_z_mm.")
         : Complete(table.Readings.Select((point, i) => (LabelOf(point, i), point.Pose, point.Reference)), warn);
 
     /// <summary>By label where every label of the shorter list is in the other, and otherwise by order.</summary>
@@ -21,7 +22,10 @@ internal static class PairedPoints
         int shared = first is null || second is null ? 0 : first.Keys.Count(second.ContainsKey);
         if (shared == Math.Min(moving.Readings.Count, other.Readings.Count))
         {
-            return Complete(first!.Keys.Union(second!.Keys).Select(label => (label, first.GetValueOrDefault(label), second.GetValueOrDefault(label))), warn);
+            return Complete(
+                first!.Keys.Union(second!.Keys)
+                    .Select(label => (label, first.GetValueOrDefault(label), second.GetValueOrDefault(label))),
+                warn);
         }
 
         if (moving.Readings.Count != other.Readings.Count)
@@ -43,7 +47,9 @@ internal static class PairedPoints
     private static Dictionary<string, Pose?>? ByLabel(PoseTrack points)
     {
         var labelled = new Dictionary<string, Pose?>();
-        return points.Readings.All(point => !string.IsNullOrEmpty(point.Label) && labelled.TryAdd(point.Label, point.Pose)) ? labelled : null;
+        return points.Readings.All(point => !string.IsNullOrEmpty(point.Label) && labelled.TryAdd(point.Label, point.Pose))
+            ? labelled
+            : null;
     }
 
     private static PointPair[] Complete(IEnumerable<(string Label, Pose? Moving, Pose? Fixed)> candidates, Action<string> warn)

@@ -11,18 +11,21 @@ internal sealed class PredictCommand
     private readonly Option<string?> referenceFile = Reference();
     private readonly Option<Vec3?> at = At(), angles = Angles();
     private readonly Option<double> limit = CommandOptions.Number(
-        "--limit", "For the worst case: the largest error of any sensor, as a multiple of its RMS accuracy.", 3, min: 0.01, max: 100);
+        "--limit", "For the worst case: the largest error of any sensor, as a multiple of its RMS accuracy.", 
+        3, min: 0.01, max: 100);
 
     public Command Create() => Analysis.Create(
             "predict", "Predicts a tool's tip error from its sensors' layout and accuracy.", ("TOOL", "A tool file."),
             [referenceFile, at, angles, limit], Run)
-        .WithExample("fiducia tool predict examples/tools/endoscope.json --reference examples/tools/cranial-reference.json --at 0,80,40 -o out/predict");
+        .WithExample("fiducia tool predict examples/tools/endoscope.json --reference examples/tools/cranial-reference.json "
+            + "--at 0,80,40 -o out/predict");
 
     private void Run(Job job)
     {
         (ToolDefinition tool, ToolDefinition? reference) = (ToolFile.Read(job.Input), job.ToolOrNull(referenceFile));
         Pose tip = PoseOf(job.Get(at), job.Get(angles));
-        TipPrediction Predict(Vec3 place) => TipPrediction.For(tool, reference, new Pose(place - tip.Rotation * tool.Tip, tip.Rotation), job.Get(limit));
+        TipPrediction Predict(Vec3 place) =>
+            TipPrediction.For(tool, reference, new Pose(place - tip.Rotation * tool.Tip, tip.Rotation), job.Get(limit));
 
         TipPrediction error = Predict(tip.Position);
         job.Summarize(new
@@ -45,13 +48,16 @@ internal sealed class PredictCommand
         job.Say($"Tip error {where}: {error.Rms:0.00} mm RMS; at most {error.Bound:0.00} mm {limited}.");
         job.Say(LayoutReport.Weakness(tool));
         job.Report.Title = $"Predicted error of {tool.Name}";
-        job.Report.Figure("Tip error", $"{error.Rms:0.00} mm", $"RMS, {where}").Figure("Worst case", $"{error.Bound:0.00} mm", limited);
+        job.Report.Figure("Tip error", $"{error.Rms:0.00} mm", $"RMS, {where}")
+            .Figure("Worst case", $"{error.Bound:0.00} mm", limited);
         if (error.AngleRms is not null)
         {
-            job.Report.Figure("Orientation error", $"{Degrees(error.AngleRms):0.00}°", $"RMS; at most {Degrees(error.AngleBound):0.00}°");
+            job.Report.Figure(
+                "Orientation error", $"{Degrees(error.AngleRms):0.00}°", $"RMS; at most {Degrees(error.AngleBound):0.00}°");
         }
 
-        job.Report.Note("These figures take the sensors' errors as independent. Distortion is not: see it with 'fiducia tool simulate'.");
+        job.Report.Note(
+            "These figures take the sensors' errors as independent. Distortion is not: see it with 'fiducia tool simulate'.");
         LayoutReport.Add(job.Report, tool, "Tool");
         if (reference is not null)
         {
@@ -63,7 +69,8 @@ internal sealed class PredictCommand
     private static void AddLeverArm(ReportPage report, TipPrediction error, Func<Vec3, double> rmsAt, double reach)
     {
         double[] distances = [.. Enumerable.Range(-30, 61).Select(step => step * reach / 30)];
-        report.Figure("From the reference", $"{error.RmsFromReference:0.00} mm", $"RMS; from the tool, {error.RmsFromTool:0.00} mm").Chart(
+        report.Figure("From the reference", $"{error.RmsFromReference:0.00} mm", $"RMS; from the tool, {error.RmsFromTool:0.00} mm");
+        report.Chart(
             "Tip error against distance from the reference",
             Enumerable.Range(0, 3).Select(axis => new
             {
@@ -72,7 +79,11 @@ internal sealed class PredictCommand
                 mode = "lines",
                 name = $"along {"xyz"[axis]}",
             }),
-            new { xaxis = new { title = "tip's place in the reference's frame (mm)" }, yaxis = new { title = "RMS error (mm)", rangemode = "tozero" } },
+            new
+            {
+                xaxis = new { title = "tip's place in the reference's frame (mm)" },
+                yaxis = new { title = "RMS error (mm)", rangemode = "tozero" },
+            },
             "A small turn of the reference moves everything far from it.");
     }
 }

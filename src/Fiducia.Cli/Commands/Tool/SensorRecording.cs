@@ -9,12 +9,15 @@ using Fiducia.Tools;
 namespace Fiducia.Cli.Commands.Tool;
 
 /// <summary>The options and steps that take a recording of sensors to a tool's poses.</summary>
-internal sealed class SensorRecording(PoseOptions poses)
+internal sealed class SensorRecording
 {
     private readonly Option<string?> reference = ToolOptions.Reference();
-    private readonly Option<string?> model = CommandOptions.File("--model", "Corrects the readings by a model.json from 'fiducia tracker fit'.");
-    private readonly Option<bool> thinPlate = CommandOptions.Flag("--thin-plate", "Corrects the tool's readings from the reference's residuals.");
-    private readonly Option<double> window = CommandOptions.Number("--window", "Joins readings this many seconds apart into one sample.", 0, min: 0);
+    private readonly Option<string?> model =
+        CommandOptions.File("--model", "Corrects the readings by a model.json from 'fiducia tracker fit'.");
+    private readonly Option<bool> thinPlate =
+        CommandOptions.Flag("--thin-plate", "Corrects the tool's readings from the reference's residuals.");
+    private readonly Option<double> window =
+        CommandOptions.Number("--window", "Joins readings this many seconds apart into one sample.", 0, min: 0);
 
     public Option[] All => [reference, model, thinPlate, window];
 
@@ -28,21 +31,40 @@ internal sealed class SensorRecording(PoseOptions poses)
             ThinPlate = job.Get(thinPlate),
         });
         ToolSensor[] sensors = [.. tool.Sensors, .. frame?.Sensors ?? []];
-        if (sensors.CountBy(sensor => sensor.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } shared)
+        var names = sensors.CountBy(sensor => sensor.Name, StringComparer.OrdinalIgnoreCase);
+        if (names.FirstOrDefault(name => name.Value > 1).Key is { } shared)
         {
-            throw new FiduciaException($"The tool and the reference both have a sensor '{shared}'. Name each as the recording does.");
+            throw new FiduciaException(
+                $"The tool and the reference both have a sensor '{shared}'. Name each as the recording does.");
         }
 
         var samples = new SensorSamples(sensors, path, job.Get(window));
         (int count, bool everTogether) = (tool.Sensors.Count, false);
-        foreach ((double? time, Pose?[] readings) in samples.Read(poses.Stream(job, path)))
+        foreach ((double? time, Pose?[] readings) in samples.Read(Readings(job, path)))
         {
             everTogether |= Array.TrueForAll(readings, reading => reading is not null);
             yield return (time, tracker.Track(readings.AsSpan(0, count), readings.AsSpan(count)));
         }
 
+        CheckPresence(job, path, samples, everTogether, frame is null ? [tool] : [tool, frame]);
+    }
+
+    private static IEnumerable<PoseReading> Readings(Job job, string path)
+    {
+        FileStream? file = File.Exists(path) ? InputFile.Open(path) : null;
+        double length = file?.CanSeek == true ? Math.Max(1, file.Length) : 1;
+        var readings = file is null ? PoseFile.Stream(path, job.TableOptions) : PoseFile.Stream(file, path, job.TableOptions);
+        foreach (PoseReading reading in readings)
+        {
+            job.Progress("Tracking", file?.CanSeek == true ? file.Position / length : 0);
+            yield return reading;
+        }
+    }
+
+    private static void CheckPresence(Job job, string path, SensorSamples samples, bool everTogether, ToolDefinition[] bodies)
+    {
         string[] unseen = [.. samples.Unseen];
-        if (new[] { tool, frame }.FirstOrDefault(body => body?.Sensors.All(sensor => unseen.Contains(sensor.Name)) == true) is { } absent)
+        if (Array.Find(bodies, body => body.Sensors.All(sensor => unseen.Contains(sensor.Name))) is { } absent)
         {
             throw PoseRecording.NoSuchTool(path, absent.Sensors[0].Name, samples.Names);
         }

@@ -9,13 +9,27 @@ namespace Fiducia.Cli.Commands.Tool;
 
 internal sealed class SimulateCommand
 {
-    private readonly Argument<string[]> tools = new("TOOL") { Description = "Tool files, or lists of them.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string[]> references = Files("--reference", "A reference's tool file, or a list. Each tool meets each reference.");
+    private static readonly string[] PlaceColumns =
+        ["design", "environment", .. ColumnNames.Position, "poses", "tip_rms_mm", "tip_max_mm", "angle_rms_deg"];
+
+    private static readonly string[] ErrorColumns =
+    [
+        "design", "environment", "pose", .. ColumnNames.Position, .. ColumnNames.Quaternion,
+        "dx_mm", "dy_mm", "dz_mm", "tip_mm", "angle_deg", ColumnNames.Status,
+    ];
+
+    private readonly Argument<string[]> tools =
+        new("TOOL") { Description = "Tool files, or lists of them.", Arity = ArgumentArity.OneOrMore };
+    private readonly Option<string[]> references =
+        Files("--reference", "A reference's tool file, or a list. Each tool meets each reference.");
     private readonly EnvironmentOptions environments = new();
     private readonly SimulatedPoses poses = new();
-    private readonly Option<bool> thinPlate = CommandOptions.Flag("--thin-plate", "Also tries each design with the thin-plate correction.");
-    private readonly Option<bool> noNoise = CommandOptions.Flag("--no-noise", "Leaves out the sensors' noise, to show distortion alone.");
-    private readonly Option<bool> eachPose = CommandOptions.Flag("--each-pose", "Also writes errors.csv, a row for each pose and draw.");
+    private readonly Option<bool> thinPlate =
+        CommandOptions.Flag("--thin-plate", "Also tries each design with the thin-plate correction.");
+    private readonly Option<bool> noNoise =
+        CommandOptions.Flag("--no-noise", "Leaves out the sensors' noise, to show distortion alone.");
+    private readonly Option<bool> eachPose =
+        CommandOptions.Flag("--each-pose", "Also writes errors.csv, a row for each pose and draw.");
     private readonly Option<int> seed = CommandOptions.Seed();
     private readonly Option<int?> threads = Threads();
 
@@ -28,8 +42,9 @@ internal sealed class SimulateCommand
             Run);
         command.Add(tools);
         return command.WithExample(
-            "fiducia tool simulate examples/tools/shaver.json examples/tools/endoscope.json --reference examples/tools/cranial-reference.json "
-            + "--reach 100 --turn 90 -o out/simulate");
+            "fiducia tool simulate examples/tools/shaver.json examples/tools/endoscope.json "
+            + "--reference examples/tools/cranial-reference.json --model examples/tracker/model.json --undistorted "
+            + "--reach 50 --turn 90 -o out/simulate");
     }
 
     private void Run(Job job)
@@ -45,25 +60,30 @@ internal sealed class SimulateCommand
         };
         PoseSet chosen = poses.Read(job, centre, designs[0].Reference is not null, options.Noise);
         var comparison = new DesignComparison(job);
-        using TableWriter places = job.Output.Table("places.csv", ["design", "environment", .. ColumnNames.Position, "poses", "tip_rms_mm", "tip_max_mm", "angle_rms_deg"]);
-        using TableWriter? errors = !job.Get(eachPose) ? null : job.Output.Table(
-            "errors.csv", ["design", "environment", "pose", .. ColumnNames.Position, .. ColumnNames.Quaternion, "dx_mm", "dy_mm", "dz_mm", "tip_mm", "angle_deg", "status"]);
+        using TableWriter places = job.Output.Table("places.csv", PlaceColumns);
+        using TableWriter? errors = job.Get(eachPose) ? job.Output.Table("errors.csv", ErrorColumns) : null;
         double done = 0;
         foreach (TrackerEnvironment room in rooms)
         {
-            SimulatedDesign[] results = DesignSimulator.Compare(designs, room, chosen, options, () => job.Progress("Simulating", ++done / (rooms.Length * designs.Length)));
+            SimulatedDesign[] results = DesignSimulator.Compare(
+                designs, room, chosen, options, () => job.Progress("Simulating", ++done / (rooms.Length * designs.Length)));
             comparison.Add(results);
             Array.ForEach(results, result => WritePlaces(places, result));
             Array.ForEach(errors is null ? [] : results, result => WriteErrors(errors!, result));
         }
 
+        Summarize(job, comparison, rooms.Length, chosen.Count);
+    }
+
+    private void Summarize(Job job, DesignComparison comparison, int rooms, int count)
+    {
         (string best, double rms) = comparison.Overall.MinBy(design => design.Rms);
         job.Summarize(new { best_design = best, tip_rms_mm = rms });
         job.Report.Title = "Simulated tip error";
         job.Report.Subtitle = string.Join(", ", job.Get(tools));
-        job.Report.Figure(designs.Length > 1 ? "Best design" : "Design", best)
-            .Figure("Its tip error", $"{rms:0.00} mm", rooms.Length > 1 ? $"RMS over {rooms.Length} environments" : $"RMS, {rooms[0].Name}")
-            .Figure("Poses", $"{chosen.Count}", options.Noise ? "with the sensors' noise" : "without noise");
+        job.Report.Figure(comparison.Overall.Length > 1 ? "Best design" : "Design", best)
+            .Figure("Its tip error", $"{rms:0.00} mm", rooms > 1 ? $"RMS over {rooms} environments" : "RMS")
+            .Figure("Poses", $"{count}", job.Get(noNoise) ? "without noise" : "with the sensors' noise");
         comparison.Write();
     }
 
@@ -85,7 +105,11 @@ internal sealed class SimulateCommand
                let name = frames.Length == 1 ? tool.Name : instruments.Length == 1 ? reference.Name : $"{tool.Name} / {reference.Name}"
                select new ToolDesign(corrected ? $"{name} + thin plate" : name, tool, reference, corrected),
         ];
-        return [.. designs.Zip(DesignComparison.Distinct(designs.Select(design => design.Name)), (design, name) => design with { Name = name })];
+        return
+        [
+            .. designs.Zip(
+                DesignComparison.Distinct(designs.Select(design => design.Name)), (design, name) => design with { Name = name }),
+        ];
     }
 
     private static void WritePlaces(TableWriter table, SimulatedDesign result)
@@ -102,7 +126,8 @@ internal sealed class SimulateCommand
         foreach ((int index, TrackingError error) in result.Errors.Index())
         {
             Pose held = result.Poses.At(index, result.Design.Tool.Tip).ToolToReference;
-            table.Text(result.Design.Name).Text(result.Environment).Number(index + 1).Vector(held * result.Design.Tool.Tip).Quaternion(held.Rotation);
+            table.Text(result.Design.Name).Text(result.Environment).Number(index + 1).Vector(held * result.Design.Tool.Tip)
+                .Quaternion(held.Rotation);
             (error.IsCovered ? table.Vector(error.Tip).Number(error.Tip.Length).Number(Degrees(error.Angle)) : table.Empty(5))
                 .Word(error.IsCovered ? ToolStatus.Ok : ToolStatus.OutsideModel).EndRow();
         }

@@ -16,14 +16,18 @@ internal sealed class SimulatedPoses
     private readonly Option<Vec3?> referenceAt =
         Place("--reference-at", "Where the reference is in the tracker's frame, in mm. [default: the middle of the first model]");
 
-    private readonly Option<Vec3?> referenceAngles = Place("--reference-angles", "How it is turned there, as --angles. [default: 0,0,0]");
-    private readonly Option<Vec3> reach = Extent("--reach", "Moves the tip this many mm to either side of --at, along each axis.", 1e5);
+    private readonly Option<Vec3?> referenceAngles =
+        Place("--reference-angles", "How it is turned there, as --angles. [default: 0,0,0]");
+    private readonly Option<Vec3> reach =
+        Extent("--reach", "Moves the tip this many mm to either side of --at, along each axis.", 1e5);
     private readonly Option<Vec3> turn = Extent("--turn", "Turns the tool this many degrees to either side, about each axis.", 180);
     private readonly Option<double> step = CommandOptions.Number("--step", "The step of --reach, in mm.", 25, min: 0.001);
-    private readonly Option<double> turnStep = CommandOptions.Number("--turn-step", "The step of --turn, in degrees.", 45, min: 0.001);
+    private readonly Option<double> turnStep =
+        CommandOptions.Number("--turn-step", "The step of --turn, in degrees.", 45, min: 0.001);
     private readonly Option<string?> file = CommandOptions.File("--poses", "Takes the poses from a file of pose pairs instead.");
     private readonly Option<int?> repeats =
-        CommandOptions.OptionalInteger("--repeats", $"Draws of the noise for each pose. [default: enough for {EnoughDraws} in all]", min: 1);
+        CommandOptions.OptionalInteger(
+            "--repeats", $"Draws of the noise for each pose. [default: enough for {EnoughDraws} in all]", min: 1);
 
     public Option[] All => [.. Ranges, file, repeats];
 
@@ -39,13 +43,14 @@ internal sealed class SimulatedPoses
         return poses.Repeated(job.Get(repeats) ?? (noisy ? (EnoughDraws + poses.Count - 1) / poses.Count : 1));
     }
 
-    private static Option<Vec3> Extent(string name, string description, double most) => CommandOptions.Parsed(name, description, "N|X,Y,Z", text =>
-        Array.ConvertAll(text.Split(','), part => CommandOptions.ParseNumber(part, 0, most)) switch
-        {
-            [var all] => new Vec3(all, all, all),
-            [var x, var y, var z] => new Vec3(x, y, z),
-            _ => throw new FiduciaException("give one number, or three with commas between."),
-        });
+    private static Option<Vec3> Extent(string name, string description, double most) =>
+        CommandOptions.Parsed(name, description, "N|X,Y,Z", text =>
+            Array.ConvertAll(text.Split(','), part => CommandOptions.ParseNumber(part, 0, most)) switch
+            {
+                [var all] => new Vec3(all, all, all),
+                [var x, var y, var z] => new Vec3(x, y, z),
+                _ => throw new FiduciaException("give one number, or three with commas between."),
+            });
 
     private PoseSet FromFile(Job job, string path, bool hasReference)
     {
@@ -57,7 +62,8 @@ internal sealed class SimulatedPoses
         Placement[] pairs = PosePairFile.Read(path);
         if (!hasReference && pairs.Any(pair => pair.ReferenceToTracker != Pose.Identity))
         {
-            job.Warn($"With no --reference, the first row of each pair in {path} is ignored, and the second is in the tracker's frame.");
+            job.Warn(
+                $"With no --reference, the first row of each pair in {path} is ignored, and the second is in the tracker's frame.");
         }
 
         return PoseSet.Of(hasReference ? pairs : [.. pairs.Select(pair => pair with { ReferenceToTracker = Pose.Identity })]);

@@ -12,7 +12,8 @@ internal static class ToolOptions
     private const double LongestLength = 1e5;
 
     public static Option<string?> Reference() =>
-        CommandOptions.File("--reference", "The tool file of the body in whose frame results are given. [default: the tracker's frame]");
+        CommandOptions.File(
+            "--reference", "The tool file of the body in whose frame results are given. [default: the tracker's frame]");
 
     public static Option<Vec3?> At() => Place("--at", "Where the tip is in the reference's frame, in mm. [default: 0,0,0]");
 
@@ -38,9 +39,11 @@ internal static class ToolOptions
         new(name) { Description = description + " May be repeated.", HelpName = "FILE" };
 
     public static Option<int?> Threads() =>
-        CommandOptions.OptionalInteger("--threads", "How many cores to use. The result is the same. [default: all]", min: 1, max: 1024);
+        CommandOptions.OptionalInteger(
+            "--threads", "How many cores to use. The result is the same. [default: all]", min: 1, max: 1024);
 
-    public static ToolDefinition? ToolOrNull(this Job job, Option<string?> option) => job.Get(option) is { } path ? ToolFile.Read(path) : null;
+    public static ToolDefinition? ToolOrNull(this Job job, Option<string?> option) =>
+        job.Get(option) is { } path ? ToolFile.Read(path) : null;
 
     public static Pose PoseOf(Vec3? place, Vec3? degrees) =>
         new(place ?? default, PoseRange.FromAngles(double.DegreesToRadians(1) * (degrees ?? default)));

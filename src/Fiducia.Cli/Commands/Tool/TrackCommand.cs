@@ -9,15 +9,14 @@ namespace Fiducia.Cli.Commands.Tool;
 internal sealed class TrackCommand
 {
     private readonly Option<string?> toolFile = CommandOptions.File("--tool", "The tool file.");
-    private readonly PoseOptions poses = new();
-    private readonly SensorRecording recording;
+    private readonly SensorRecording recording = new();
 
-    public TrackCommand() => (recording, toolFile.Required) = (new SensorRecording(poses), true);
+    public TrackCommand() => toolFile.Required = true;
 
     public Command Create() => Analysis.Create(
             "track", "Fits a tool to its sensors' readings, and gives its tip with a covariance.",
             ("READINGS", $"The sensors' poses, named as in the tool files. {PoseOptions.Formats}"),
-            [toolFile, .. recording.All, poses.Columns], Run)
+            [toolFile, .. recording.All, CommandOptions.Columns()], Run)
         .WithExample("fiducia tool track examples/tools/shaver-readings.csv --tool examples/tools/shaver.json "
             + "--reference examples/tools/cranial-reference.json -o out/track");
 
@@ -52,7 +51,9 @@ internal sealed class TrackCommand
     private static string[] QualityColumns(string prefix) =>
         [prefix + "sensors_used", prefix + "residual_mm", prefix + "residual_deg", prefix + "reduced_chi2"];
 
-    private static void WriteQuality(TableWriter table, in FitQuality fit) => _ = fit.SensorsUsed == 0
-        ? table.Empty(4)
-        : table.Number(fit.SensorsUsed).Number(fit.PositionResidual, 4).Number(ToolOptions.Degrees(fit.AngleResidual), 4).Number(fit.ReducedChiSquare, 3);
+    private static void WriteQuality(TableWriter table, FitQuality? fit) => table
+        .Number(fit?.SensorsUsed)
+        .Number(fit?.PositionResidual, 4)
+        .Number(ToolOptions.Degrees(fit?.AngleResidual), 4)
+        .Number(fit?.ReducedChiSquare, 3);
 }

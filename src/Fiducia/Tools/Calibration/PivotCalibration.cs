@@ -29,7 +29,9 @@ public sealed record PivotCalibration
     /// <summary>The tip in the tool's frame, in mm.</summary>
     public required Vec3 Tip { get; init; }
 
-    /// <summary>The tip's covariance, in mm². An error that repeats with the pose, such as distortion, shows only in part.</summary>
+    /// <summary>
+    /// The tip's covariance, in mm². An error that repeats with the pose, such as distortion, shows only in part.
+    /// </summary>
     public required Mat3 TipCovariance { get; init; }
 
     /// <summary>The divot in the poses' outer frame, in mm.</summary>
@@ -52,7 +54,8 @@ public sealed record PivotCalibration
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Tolerance);
         if (poses.Count < FewestPoses)
         {
-            throw new FiduciaException($"The recording has {poses.Count} usable poses, and a pivot needs at least {FewestPoses}. {HowToMove}");
+            throw new FiduciaException(
+                $"The recording has {poses.Count} usable poses, and a pivot needs at least {FewestPoses}. {HowToMove}");
         }
 
         if (!poses.All(pose => pose.Position.IsFinite))
@@ -70,7 +73,15 @@ public sealed record PivotCalibration
         double rms = Statistics.Rms(poses.Where((_, i) => kept[i]).Select(pose => fit.Residual(pose).Length));
         return options.Robust && rms > Math.Max(LargestCredibleRms, options.Tolerance)
             ? throw NoFixedPoint()
-            : new PivotCalibration { Tip = fit.Tip, TipCovariance = fit.TipCovariance(), Pivot = fit.Pivot, Rms = rms, Tilt = fit.Tilt, Kept = kept };
+            : new PivotCalibration
+            {
+                Tip = fit.Tip,
+                TipCovariance = fit.TipCovariance(),
+                Pivot = fit.Pivot,
+                Rms = rms,
+                Tilt = fit.Tilt,
+                Kept = kept,
+            };
     }
 
     // MSAC. Counting agreement, unlike taking a median, is not misled by a tool that was held still for most of the time.
@@ -113,10 +124,10 @@ public sealed record PivotCalibration
         return fit;
     }
 
-    private static PivotFit Determined(PivotFit fit) =>
-        fit.Tilt >= LeastTilt ? fit
-        : fit.Spread.Most < LeastTilt ? throw new FiduciaException($"The tool was held still, or moved without turning. {HowToMove}")
-        : throw new FiduciaException($"The tool turned about one axis only, so the tip could be anywhere along that axis. {HowToMove}");
+    private static PivotFit Determined(PivotFit fit) => fit.Tilt >= LeastTilt ? fit : throw new FiduciaException(
+        fit.Spread.Most < LeastTilt
+            ? $"The tool was held still, or moved without turning. {HowToMove}"
+            : $"The tool turned about one axis only, so the tip could be anywhere along that axis. {HowToMove}");
 
     private static FiduciaException NoFixedPoint() =>
         new($"No point of the tool stayed in one place. {HowToMove} If that was done, check the quaternion's order and the units.");

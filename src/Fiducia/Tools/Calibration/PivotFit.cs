@@ -59,7 +59,8 @@ internal sealed class PivotFit
         double power = residuals.Sum(r => r.LengthSquared), length = 1;
         for (int lag = 1; lag < residuals.Length / 4 && power > 0; lag += lag < stride ? 1 : stride)
         {
-            double correlation = Enumerable.Range(lag, residuals.Length - lag).Sum(i => residuals[i].Dot(residuals[i - lag])) / power;
+            double correlation =
+                Enumerable.Range(lag, residuals.Length - lag).Sum(i => residuals[i].Dot(residuals[i - lag])) / power;
             if (correlation <= 0)
             {
                 break;

@@ -23,13 +23,15 @@ public sealed record PointRegistration
     /// <param name="fixedPoints">The same points, in the same order, in the other frame.</param>
     /// <param name="localisationError">The FLE in mm, if known. Few points estimate it poorly.</param>
     /// <exception cref="FiduciaException">The points are too few, unpaired or on one line.</exception>
-    public static PointRegistration Solve(IReadOnlyList<Vec3> moving, IReadOnlyList<Vec3> fixedPoints, double? localisationError = null)
+    public static PointRegistration Solve(
+        IReadOnlyList<Vec3> moving, IReadOnlyList<Vec3> fixedPoints, double? localisationError = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(localisationError ?? 1, nameof(localisationError));
         if (moving.Count != fixedPoints.Count || moving.Count < 3)
         {
             throw new FiduciaException(
-                $"There are {moving.Count} moving and {fixedPoints.Count} fixed points. Give the same three or more in both, in one order.");
+                $"There are {moving.Count} moving and {fixedPoints.Count} fixed points. Give the same three or more in both, "
+                + "in one order.");
         }
 
         if (!moving.Concat(fixedPoints).All(point => point.IsFinite))
@@ -49,15 +51,23 @@ public sealed record PointRegistration
                 + "one line to fix the turn about it. Add a point well off that line; if the error is large, check their order and units.");
         }
 
-        return new PointRegistration { MovingToFixed = layout.WithCovariance(pose), Residuals = residuals, LocalisationError = error };
+        return new PointRegistration
+        {
+            MovingToFixed = layout.WithCovariance(pose),
+            Residuals = residuals,
+            LocalisationError = error,
+        };
     }
 
-    /// <summary>The covariance, in mm², of the registration's error at a target of the fixed frame. Its trace is the mean squared TRE.</summary>
+    /// <summary>
+    /// The covariance, in mm², of the registration's error at a target of the fixed frame. Its trace is the mean squared TRE.
+    /// </summary>
     public Mat3 CovarianceAt(Vec3 target) => MovingToFixed.CovarianceAt(MovingToFixed.Pose.Inverse() * target);
 
     private static SensorLayout AsMarkers(IEnumerable<Vec3> points, double error)
     {
-        var marker = new ToolSensor { Name = "", SensorToTool = default, Freedom = Freedom.Position, Accuracy = new() { Position = error } };
+        var marker =
+            new ToolSensor { Name = "", SensorToTool = default, Freedom = Freedom.Position, Accuracy = new() { Position = error } };
         return new SensorLayout(points.Select(point => marker with { SensorToTool = new Pose(point, Rotation.Identity) }));
     }
 }

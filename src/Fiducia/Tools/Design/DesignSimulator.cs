@@ -37,7 +37,8 @@ internal static class DesignSimulator
                 Pose frame = reference?.Fit() ?? truth.ReferenceToTracker;
                 thinPlate?.Apply(reference!.Readings, frame, toolLayout, tool.Readings);
                 bool isCovered = tool.IsCovered && reference?.IsCovered != false;
-                errors[i] = TrackingError.Between(truth.ToolToReference, frame.Inverse() * tool.Fit(), toolLayout, design.Tool.Tip, isCovered);
+                errors[i] = TrackingError.Between(
+                    truth.ToolToReference, frame.Inverse() * tool.Fit(), toolLayout, design.Tool.Tip, isCovered);
             }
         }
     }
@@ -47,12 +48,17 @@ internal static class DesignSimulator
     /// would be spared the edges of the volume, where distortion is worst.
     /// </summary>
     public static SimulatedDesign[] Compare(
-        IReadOnlyList<ToolDesign> designs, TrackerEnvironment environment, PoseSet poses, SimulationOptions options, Action? designDone = null)
+        IReadOnlyList<ToolDesign> designs,
+        TrackerEnvironment environment,
+        PoseSet poses,
+        SimulationOptions options,
+        Action? designDone = null)
     {
         if ((long)designs.Count * poses.Count > MostErrorsHeld)
         {
             throw new FiduciaException(
-                $"{designs.Count} designs in {poses.Count} poses pass the limit of {MostErrorsHeld} in all. Compare fewer at a time.");
+                $"{designs.Count} designs in {poses.Count} poses pass the limit of {MostErrorsHeld} in all. "
+                + "Compare fewer at a time.");
         }
 
         var errors = new List<TrackingError[]>();
@@ -66,6 +72,7 @@ internal static class DesignSimulator
         return counted.Contains(true)
             ? [.. designs.Select((design, d) => new SimulatedDesign(design, environment.Name, poses, errors[d], counted))]
             : throw new FiduciaException(
-                $"In every pose, some sensor lies where the model '{environment.Name}' was not measured. Move the poses into its volume.");
+                $"In every pose, some sensor lies where the model '{environment.Name}' was not measured. "
+                + "Move the poses into its volume.");
     }
 }

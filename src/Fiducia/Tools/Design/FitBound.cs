@@ -49,7 +49,8 @@ internal sealed class FitBound
     public double At(Vec3 point)
     {
         Vec3 lever = point - layout.Centroid;
-        double byAngle = 2 * Math.Sin(Angle / 2) * lever.Length + (layout.Freedom == Freedom.Axis ? 2 * layout.FreeRadius(point) : 0);
+        double byAngle =
+            2 * Math.Sin(Angle / 2) * lever.Length + (layout.Freedom == Freedom.Axis ? 2 * layout.FreeRadius(point) : 0);
         return shift + (nearlyLinear ? Math.Min(byAngle, FirstOrder(Mat3.Skew(lever)) + remainder * lever.Length) : byAngle);
     }
 

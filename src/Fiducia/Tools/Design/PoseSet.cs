@@ -61,15 +61,17 @@ internal sealed class PoseSet
         return new PoseSet(
             places.Length * turns.Length,
             turns.Length,
-            (index, toolTip) => new Placement(referenceToTracker, WithTipAt(places[index / turns.Length], turns[index % turns.Length], toolTip)));
+            (index, toolTip) =>
+                new Placement(referenceToTracker, WithTipAt(places[index / turns.Length], turns[index % turns.Length], toolTip)));
     }
 
     /// <summary>The reference anywhere in its range, and the tip anywhere in its own range about the reference.</summary>
     public static PoseSet Random(PoseRange reference, PoseRange tip, int count, SeededRandom random)
     {
-        (Pose Reference, Pose Tip)[] drawn = [.. Enumerable.Range(0, count).Select(_ => (reference.Draw(random), tip.Draw(random)))];
-        return new PoseSet(
-            count, 1, (index, toolTip) => new Placement(drawn[index].Reference, WithTipAt(drawn[index].Tip.Position, drawn[index].Tip.Rotation, toolTip)));
+        (Pose Reference, Pose Tip)[] drawn =
+            [.. Enumerable.Range(0, count).Select(_ => (reference.Draw(random), tip.Draw(random)))];
+        return new PoseSet(count, 1, (index, toolTip) =>
+            new Placement(drawn[index].Reference, WithTipAt(drawn[index].Tip.Position, drawn[index].Tip.Rotation, toolTip)));
     }
 
     /// <summary>Each pose several times in a row, for several draws of the noise.</summary>
@@ -84,7 +86,8 @@ internal sealed class PoseSet
     // As many whole steps as fit into the range, centred in it.
     private static double StepCount(double limit, double step) => Math.Floor(2 * limit / step + 1e-9) + 1;
 
-    private static double GridSize(Vec3 limit, double step) => StepCount(limit.X, step) * StepCount(limit.Y, step) * StepCount(limit.Z, step);
+    private static double GridSize(Vec3 limit, double step) =>
+        StepCount(limit.X, step) * StepCount(limit.Y, step) * StepCount(limit.Z, step);
 
     private static IEnumerable<double> Steps(double limit, double step)
     {

@@ -10,6 +10,7 @@ internal static class SensorNoise
     {
         // A 5-DoF sensor gets a roll too, which nothing reads.
         Vec3 shift = random.GaussianVector(sensor.Accuracy.Position / Math.Sqrt(3));
-        return reading.Moved(shift, sensor.Angles == 0 ? Vec3.Zero : random.GaussianVector(sensor.Accuracy.Angle / Math.Sqrt(sensor.Angles)));
+        return reading.Moved(
+            shift, sensor.Angles == 0 ? Vec3.Zero : random.GaussianVector(sensor.Accuracy.Angle / Math.Sqrt(sensor.Angles)));
     }
 }

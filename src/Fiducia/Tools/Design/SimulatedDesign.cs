@@ -6,7 +6,11 @@ namespace Fiducia.Tools;
 /// <summary>One design's errors in one environment. Only the poses marked as counted enter its statistics.</summary>
 internal sealed record SimulatedDesign(ToolDesign Design, string Environment, PoseSet Poses, TrackingError[] Errors, bool[] Counted)
 {
-    public ErrorSummary Summary() => new(Design.Name, Environment, Counted.Count(counted => counted), Counted.Count(counted => !counted),
+    public ErrorSummary Summary() => new(
+        Design.Name,
+        Environment,
+        Counted.Count(counted => counted),
+        Counted.Count(counted => !counted),
         ErrorSpread.Of(Within(0, Errors.Length).Select(error => error.Tip.Length)),
         ErrorSpread.Of(Within(0, Errors.Length).Select(error => error.Angle)));
 
@@ -28,11 +32,13 @@ internal sealed record SimulatedDesign(ToolDesign Design, string Environment, Po
         }
     }
 
-    private IEnumerable<TrackingError> Within(int first, int count) => Enumerable.Range(first, count).Where(i => Counted[i]).Select(i => Errors[i]);
+    private IEnumerable<TrackingError> Within(int first, int count) =>
+        Enumerable.Range(first, count).Where(i => Counted[i]).Select(i => Errors[i]);
 }
 
 /// <summary>Tip errors in mm and angle errors in radians, over the poses that count.</summary>
-internal sealed record ErrorSummary(string Design, string Environment, int Poses, int PosesOutside, ErrorSpread Tip, ErrorSpread Angle);
+internal sealed record ErrorSummary(
+    string Design, string Environment, int Poses, int PosesOutside, ErrorSpread Tip, ErrorSpread Angle);
 
 /// <summary>The errors at one true place of the tip, given in the tracker's frame.</summary>
 internal readonly record struct PlaceError(Vec3 Place, int Poses, double TipRms, double TipMax, double AngleRms);

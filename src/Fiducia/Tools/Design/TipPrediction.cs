@@ -11,7 +11,9 @@ public sealed record TipPrediction
     /// <summary>The RMS 3-D error of the tip, in mm.</summary>
     public double Rms => Math.Sqrt(Covariance.Trace);
 
-    /// <summary>What the tool's own sensors cause, in mm RMS. Its square and the reference's add up to that of <see cref="Rms"/>.</summary>
+    /// <summary>
+    /// What the tool's own sensors cause, in mm RMS. Its square and the reference's add up to that of <see cref="Rms"/>.
+    /// </summary>
     public required double RmsFromTool { get; init; }
 
     /// <summary>What the reference's sensors cause, in mm RMS: its shift, and its turn over the distance to the tip.</summary>
@@ -20,7 +22,9 @@ public sealed record TipPrediction
     /// <summary>The tip error, in mm, that cannot be exceeded while each sensor stays within its limit.</summary>
     public required double Bound { get; init; }
 
-    /// <summary>The RMS error of the orientation in radians: of the axis where roll is undetermined, and null for a lone marker.</summary>
+    /// <summary>
+    /// The RMS error of the orientation in radians: of the axis where roll is undetermined, and null for a lone marker.
+    /// </summary>
     public required double? AngleRms { get; init; }
 
     /// <summary>The matching worst case, in radians.</summary>
@@ -32,7 +36,8 @@ public sealed record TipPrediction
     /// <param name="toolToReference">Where the tool is held.</param>
     /// <param name="limit">For the bounds: the largest error of any sensor, as a multiple of its RMS accuracy.</param>
     /// <exception cref="FiduciaException">The sensors cannot fix the tip, or the reference's frame.</exception>
-    public static TipPrediction For(ToolDefinition tool, ToolDefinition? reference = null, Pose toolToReference = default, double limit = 3)
+    public static TipPrediction For(
+        ToolDefinition tool, ToolDefinition? reference = null, Pose toolToReference = default, double limit = 3)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(limit);
         ReferenceRules.Check(reference);
@@ -60,8 +65,9 @@ public sealed record TipPrediction
     internal static SensorLayout LayoutThatFixesTip(ToolDefinition tool)
     {
         var layout = new SensorLayout(tool.Validated().Sensors);
-        return layout.Determines(tool.Tip) ? layout : throw new FiduciaException(FormattableString.Invariant(
-            $"The sensors of '{tool.Name}' leave its roll undetermined, and its tip is {layout.FreeRadius(tool.Tip):0.##} mm off their line, ")
-            + "so the tip cannot be tracked. Add a sensor off that line, or turn one across it.");
+        return layout.Determines(tool.Tip) ? layout : throw new FiduciaException(
+            $"The sensors of '{tool.Name}' leave its roll undetermined, and its tip is "
+            + FormattableString.Invariant($"{layout.FreeRadius(tool.Tip):0.##} mm off their line, so the tip cannot be tracked. ")
+            + "Add a sensor off that line, or turn one across it.");
     }
 }

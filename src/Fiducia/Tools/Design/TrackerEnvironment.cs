@@ -15,7 +15,8 @@ internal sealed record TrackerEnvironment(string Name, DistortionModel? Model)
     {
         foreach (ToolSensor sensor in Model is null ? [] : body.Sensors)
         {
-            if (Model!.Uncertainty.Judge(bodyToTracker * sensor.SensorToTool, Model.Freedom, unexplainedMm: 0).Status != CorrectionStatus.Ok)
+            Pose truth = bodyToTracker * sensor.SensorToTool;
+            if (Model!.Uncertainty.Judge(truth, Model.Freedom, unexplainedMm: 0).Status != CorrectionStatus.Ok)
             {
                 return false;
             }

@@ -16,8 +16,11 @@ internal sealed class DesignCost
     private readonly Freedom leastFreedom;
     private readonly (TrackerEnvironment Environment, Trial[] Trials)[] rooms;
 
-    /// <summary>Keeps the poses that each environment's model covers for all the probes, which stand for the layouts to come.</summary>
-    public DesignCost(DesignProblem problem, IReadOnlyList<TrackerEnvironment> environments, PoseSet poses, IEnumerable<ToolDefinition> probes)
+    /// <summary>
+    /// Keeps the poses that each environment's model covers for all the probes, which stand for the layouts to come.
+    /// </summary>
+    public DesignCost(
+        DesignProblem problem, IReadOnlyList<TrackerEnvironment> environments, PoseSet poses, IEnumerable<ToolDefinition> probes)
     {
         this.problem = problem;
         ToolDefinition? other = problem.VariesReference ? problem.Start.Tool : problem.Start.Reference;
@@ -32,7 +35,9 @@ internal sealed class DesignCost
         var layout = new SensorLayout(body.Sensors);
         double breach = problem.Crowding(body) + Math.Max(0, leastFreedom - layout.Freedom)
             + (problem.VariesReference || layout.Determines(body.Tip) ? 0 : layout.FreeRadius(body.Tip));
-        return breach > 0 ? Infeasible * (1 + breach) : Math.Sqrt(rooms.Average(room => MeanSquare(layout, room.Environment, room.Trials)));
+        return breach > 0
+            ? Infeasible * (1 + breach)
+            : Math.Sqrt(rooms.Average(room => MeanSquare(layout, room.Environment, room.Trials)));
     }
 
     private double MeanSquare(SensorLayout layout, TrackerEnvironment environment, Trial[] trials)
@@ -47,7 +52,9 @@ internal sealed class DesignCost
             Pose tracked = problem.VariesReference ? body.Fit().Inverse() * fixedFit : fixedFit.Inverse() * body.Fit();
             TrackingError error = TrackingError.Between(truth.ToolToReference, tracked, tool, tip, isCovered: true);
             sum += error.Tip.LengthSquared + (reference?.MeanSquaredError(truth.ToolToReference * tip) ?? 0);
-            sum += lever > 0 ? lever * lever * (error.Angle * error.Angle + tool.AngleVariance(reference, truth.ToolToReference.Rotation)) : 0;
+            sum += lever > 0
+                ? lever * lever * (error.Angle * error.Angle + tool.AngleVariance(reference, truth.ToolToReference.Rotation))
+                : 0;
         }
 
         return sum / trials.Length + tool.MeanSquaredError(tip);

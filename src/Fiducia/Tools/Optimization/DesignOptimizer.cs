@@ -19,7 +19,8 @@ internal sealed record SearchOptions
 /// <param name="Body">The varied body.</param>
 /// <param name="Progress">The best cost on the training poses after each generation, in mm.</param>
 /// <param name="Checks">For each environment: the result, the start and the rivals, with noise, on poses the search never saw.</param>
-internal sealed record OptimizedDesign(ToolDefinition Body, IReadOnlyList<double> Progress, IReadOnlyList<SimulatedDesign[]> Checks);
+internal sealed record OptimizedDesign(
+    ToolDefinition Body, IReadOnlyList<double> Progress, IReadOnlyList<SimulatedDesign[]> Checks);
 
 internal static class DesignOptimizer
 {
@@ -43,7 +44,8 @@ internal static class DesignOptimizer
         var probes = Enumerable.Range(0, Probes).Select(_ => problem.Decode(DifferentialEvolution.Draw(problem.Genes, random)));
         var cost = new DesignCost(problem, environments, Poses(options.TrainingPoses, TrainingStream), probes);
         int members = MembersAGene * problem.Genes;
-        var search = new DifferentialEvolution(problem.Genes, members, genes => cost.Of(problem.Decode(genes)), random, options.Simulation.Parallelism);
+        var search = new DifferentialEvolution(
+            problem.Genes, members, genes => cost.Of(problem.Decode(genes)), random, options.Simulation.Parallelism);
         var progress = new List<double>();
         while (progress.Count < options.Generations)
         {
@@ -55,13 +57,15 @@ internal static class DesignOptimizer
         if (search.Best.Cost >= DesignCost.Infeasible)
         {
             throw new FiduciaException(
-                "No layout was found that keeps the sensors' spacing and fixes the pose. Widen the regions or the axes, or lower the spacing.");
+                "No layout was found that keeps the sensors' spacing and fixes the pose. Widen the regions or the axes, "
+                + "or lower the spacing.");
         }
 
         ToolDefinition best = problem.Decode(search.Best.Genes) with { Name = problem.Varied.Name + " optimized" };
         PoseSet unseen = Poses(options.CheckingPoses, CheckingStream);
         ToolDesign[] designs = [problem.DesignWith(best), .. rivals];
-        return new OptimizedDesign(best, progress, [.. environments.Select(room => DesignSimulator.Compare(designs, room, unseen, options.Simulation))]);
+        return new OptimizedDesign(
+            best, progress, [.. environments.Select(room => DesignSimulator.Compare(designs, room, unseen, options.Simulation))]);
 
         PoseSet Poses(int count, long stream) =>
             PoseSet.Random(problem.ReferenceRange, problem.TipRange, count, new SeededRandom(options.Simulation.Seed, stream));

@@ -25,7 +25,9 @@ internal sealed class DifferentialEvolution
 
     public static double[] Draw(int genes, SeededRandom random) => [.. Enumerable.Range(0, genes).Select(_ => random.Uniform())];
 
-    /// <summary>One generation of the best <paramref name="size"/> members. A population that shrinks first explores, then settles.</summary>
+    /// <summary>
+    /// One generation of the best <paramref name="size"/> members. A population that shrinks first explores, then settles.
+    /// </summary>
     public void Advance(int size)
     {
         members = [.. members.Take(size)];

@@ -20,8 +20,11 @@ internal sealed record BoxRegion(Vec3 From, Vec3 To) : SensorRegion
 /// <summary>A rod, a sleeve or, with no radius, a line.</summary>
 internal sealed record CylinderRegion(Vec3 From, Vec3 To, double InnerRadius, double Radius) : SensorRegion
 {
-    public override Vec3 PlaceAt(Vec3 unit) =>
-        Vec3.Lerp(From, To, unit.X) + double.Lerp(InnerRadius, Radius, unit.Y) * new AxisRange(To - From, Math.PI / 2, Math.PI / 2).At(0, unit.Z);
+    public override Vec3 PlaceAt(Vec3 unit)
+    {
+        Vec3 outward = new AxisRange(To - From, Math.PI / 2, Math.PI / 2).At(0, unit.Z);
+        return Vec3.Lerp(From, To, unit.X) + double.Lerp(InnerRadius, Radius, unit.Y) * outward;
+    }
 }
 
 /// <summary>A ball or a shell.</summary>

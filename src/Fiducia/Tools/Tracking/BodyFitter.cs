@@ -18,7 +18,8 @@ internal sealed class BodyFitter
         if (body.Sensors.FirstOrDefault(sensor => sensor.Freedom < distortion?.Needs) is { } lacking)
         {
             throw new FiduciaException(
-                $"The distortion model needs {(int)distortion!.Needs}-DoF readings, but sensor '{lacking.Name}' of '{body.Name}' has "
+                $"The distortion model needs {(int)distortion!.Needs}-DoF readings, "
+                + $"but sensor '{lacking.Name}' of '{body.Name}' has "
                 + $"{(int)lacking.Freedom}. Fit a model to that kind of sensor.");
         }
 
@@ -39,7 +40,8 @@ internal sealed class BodyFitter
     {
         if (sample.Length != present.Length)
         {
-            throw new ArgumentException($"'{body.Name}' has {present.Length} sensors: give a reading, or null, for each.", nameof(sample));
+            throw new ArgumentException(
+                $"'{body.Name}' has {present.Length} sensors: give a reading, or null, for each.", nameof(sample));
         }
 
         (count, Status) = (0, ToolStatus.Ok);
@@ -47,7 +49,8 @@ internal sealed class BodyFitter
         {
             if (sample[i] is { Position.IsFinite: true } reading)
             {
-                (present[count], readings[count]) = distortion is null ? (body.Sensors[i], reading) : Corrected(body.Sensors[i], reading);
+                (present[count], readings[count]) =
+                    distortion is null ? (body.Sensors[i], reading) : Corrected(body.Sensors[i], reading);
                 count++;
             }
         }
@@ -66,7 +69,9 @@ internal sealed class BodyFitter
         return count > 0;
     }
 
-    /// <summary>The body in the tracker's frame. A poor fit shows that the stated accuracies do not hold, and widens them.</summary>
+    /// <summary>
+    /// The body in the tracker's frame. A poor fit shows that the stated accuracies do not hold, and widens them.
+    /// </summary>
     public (UncertainPose Pose, FitQuality Quality) Fit()
     {
         UncertainPose fit = Layout.WithCovariance(Layout.Fit(Readings));
@@ -74,7 +79,8 @@ internal sealed class BodyFitter
         if (quality is { IsPoor: true, ReducedChiSquare: double scale })
         {
             Status = ToolStatus.PoorFit;
-            fit = new UncertainPose(fit.Pose, scale * fit.PositionCovariance, scale * fit.RotationCovariance, scale * fit.CrossCovariance);
+            fit = new UncertainPose(
+                fit.Pose, scale * fit.PositionCovariance, scale * fit.RotationCovariance, scale * fit.CrossCovariance);
         }
 
         return (fit, quality);

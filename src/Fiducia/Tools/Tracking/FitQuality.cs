@@ -19,7 +19,9 @@ public readonly record struct FitQuality
     /// <summary>The RMS angle between the readings and the fitted orientations, in radians; null for markers alone.</summary>
     public double? AngleResidual { get; init; }
 
-    /// <summary>The squared residuals over what the stated accuracies lead one to expect: about 1. Null with no redundancy.</summary>
+    /// <summary>
+    /// The squared residuals over what the stated accuracies lead one to expect: about 1. Null with no redundancy.
+    /// </summary>
     public double? ReducedChiSquare { get; init; }
 
     /// <summary>Whether the residuals are too large for the stated accuracies.</summary>

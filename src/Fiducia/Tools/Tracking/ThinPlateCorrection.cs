@@ -48,7 +48,8 @@ internal sealed class ThinPlateCorrection
     /// <summary>Corrects a tool's readings in place. All poses are in the tracker's frame.</summary>
     public void Apply(ReadOnlySpan<Pose> referenceReadings, in Pose referenceToTracker, SensorLayout tool, Span<Pose> toolReadings)
     {
-        Span<double> kernel = referenceReadings.Length <= 64 ? stackalloc double[referenceReadings.Length] : new double[referenceReadings.Length];
+        Span<double> kernel =
+            referenceReadings.Length <= 64 ? stackalloc double[referenceReadings.Length] : new double[referenceReadings.Length];
         Pose trackerToReference = referenceToTracker.Inverse();
         for (int i = 0; i < toolReadings.Length; i++)
         {

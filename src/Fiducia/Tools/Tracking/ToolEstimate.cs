@@ -23,9 +23,9 @@ public readonly record struct ToolEstimate
     /// <summary>The unit direction out of the tip; null when the sensors that were read do not fix it.</summary>
     public Vec3? Shaft { get; init; }
 
-    /// <summary>How well the tool's sensors agree.</summary>
-    public FitQuality ToolFit { get; init; }
+    /// <summary>How well the tool's sensors agree; null when lost.</summary>
+    public FitQuality? ToolFit { get; init; }
 
-    /// <summary>How well the reference's sensors agree.</summary>
-    public FitQuality ReferenceFit { get; init; }
+    /// <summary>How well the reference's sensors agree; null when lost, or with no reference.</summary>
+    public FitQuality? ReferenceFit { get; init; }
 }

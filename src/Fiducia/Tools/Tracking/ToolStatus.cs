@@ -18,7 +18,9 @@ public enum ToolStatus
     /// <summary>A reading lies where the distortion model was not measured.</summary>
     OutsideModel,
 
-    /// <summary>The sensors disagree with the definition: distortion, a bent tool or a wrong file. The covariance is widened.</summary>
+    /// <summary>
+    /// The sensors disagree with the definition: distortion, a bent tool or a wrong file. The covariance is widened.
+    /// </summary>
     PoorFit,
 
     /// <summary>The reference's sensors that were read do not fix its whole pose.</summary>

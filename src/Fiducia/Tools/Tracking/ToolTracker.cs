@@ -56,7 +56,7 @@ public sealed class ToolTracker
             TipCovariance = hasTip ? toolToReference.CovarianceAt(definition.Tip) : default,
             Shaft = hasShaft ? toolToReference.Pose.Rotation * definition.Shaft.Normalized() : null,
             ToolFit = toolFit,
-            ReferenceFit = referenceFit,
+            ReferenceFit = reference is null ? null : referenceFit,
         };
     }
 

@@ -8,7 +8,9 @@ public sealed record ToolTrackerOptions
     /// <summary>The body in whose frame results are given. Without one they are in the tracker's frame.</summary>
     public ToolDefinition? Reference { get; init; }
 
-    /// <summary>Corrects every reading first. Where the model is less sure than a sensor's stated accuracy, the model's figure holds.</summary>
+    /// <summary>
+    /// Corrects every reading first. Where the model is less sure than a sensor's stated accuracy, the model's figure holds.
+    /// </summary>
     public DistortionModel? Distortion { get; init; }
 
     /// <summary>Corrects the tool's readings by a thin-plate spline through the residuals of the reference's sensors.</summary>

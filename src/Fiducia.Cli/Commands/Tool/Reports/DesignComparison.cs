@@ -1,4 +1,5 @@
 using Fiducia.Formats.Tables;
+using Fiducia.Numerics;
 using Fiducia.Tools;
 using static Fiducia.Cli.Commands.Tool.ToolOptions;
 
@@ -15,13 +16,21 @@ internal sealed class DesignComparison(Job job)
 
     /// <summary>Each design's tip RMS over all environments, in the order given.</summary>
     public (string Design, double Rms)[] Overall =>
-        [.. summaries.GroupBy(summary => summary.Design).Select(group => (group.Key, Math.Sqrt(group.Average(one => one.Tip.Rms * one.Tip.Rms))))];
+    [
+        .. from summary in summaries
+           group summary.Tip.Rms by summary.Design into design
+           select (design.Key, Statistics.Rms(design)),
+    ];
 
     /// <summary>Designs are told apart by name, so a name that recurs gets a number.</summary>
     public static string[] Distinct(IEnumerable<string> names)
     {
         var taken = new HashSet<string>();
-        return [.. names.Select(name => Enumerable.Range(1, int.MaxValue - 1).Select(k => k == 1 ? name : $"{name} ({k})").First(taken.Add))];
+        return
+        [
+            .. names.Select(
+                name => Enumerable.Range(1, int.MaxValue - 1).Select(k => k == 1 ? name : $"{name} ({k})").First(taken.Add)),
+        ];
     }
 
     public void Add(IReadOnlyList<SimulatedDesign> designs)
@@ -61,7 +70,8 @@ internal sealed class DesignComparison(Job job)
         int width = summaries.Max(one => one.Design.Length);
         foreach (var design in summaries.GroupBy(one => one.Design))
         {
-            job.Say($"{design.Key.PadRight(width)}  tip RMS {string.Join(", ", design.Select(one => $"{one.Tip.Rms:0.000} mm {one.Environment}"))}");
+            IEnumerable<string> rooms = design.Select(one => $"{one.Tip.Rms:0.000} mm {one.Environment}");
+            job.Say($"{design.Key.PadRight(width)}  tip RMS {string.Join(", ", rooms)}");
         }
 
         AddToReport();
@@ -78,7 +88,8 @@ internal sealed class DesignComparison(Job job)
         {
             table.Text(one.Design).Text(one.Environment).Number(one.Poses).Number(one.PosesOutside)
                 .Number(one.Tip.Rms).Number(one.Tip.Mean).Number(one.Tip.Percentile95).Number(one.Tip.Max)
-                .Number(Degrees(one.Angle.Rms)).Number(Degrees(one.Angle.Mean)).Number(Degrees(one.Angle.Percentile95)).Number(Degrees(one.Angle.Max))
+                .Number(Degrees(one.Angle.Rms)).Number(Degrees(one.Angle.Mean)).Number(Degrees(one.Angle.Percentile95))
+                .Number(Degrees(one.Angle.Max))
                 .EndRow();
         }
     }
@@ -90,7 +101,10 @@ internal sealed class DesignComparison(Job job)
         maps.AddTo(job.Report);
         job.Report.Table(
             "Errors",
-            ["design", "environment", "poses", "left out", "tip RMS (mm)", "95 % (mm)", "largest (mm)", "angle RMS (°)", "largest (°)"],
+            [
+                "design", "environment", "poses", "left out",
+                "tip RMS (mm)", "95 % (mm)", "largest (mm)", "angle RMS (°)", "largest (°)",
+            ],
             summaries.Select(one => new object?[]
             {
                 one.Design, one.Environment, one.Poses, one.PosesOutside, one.Tip.Rms, one.Tip.Percentile95, one.Tip.Max,
@@ -100,7 +114,8 @@ internal sealed class DesignComparison(Job job)
 
     private void AddBars(string title, string axis, Func<ErrorSummary, double?> value) => job.Report.Chart(
         title,
-        summaries.GroupBy(one => one.Environment).Select(room => new { type = "bar", name = room.Key, x = room.Select(one => one.Design), y = room.Select(value) }),
+        summaries.GroupBy(one => one.Environment)
+            .Select(room => new { type = "bar", name = room.Key, x = room.Select(one => one.Design), y = room.Select(value) }),
         new { showlegend = true, xaxis = new { type = "category" }, yaxis = new { title = axis } },
         half: true);
 }

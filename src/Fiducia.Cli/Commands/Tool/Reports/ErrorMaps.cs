@@ -12,7 +12,8 @@ internal sealed class ErrorMaps
 
     private readonly List<(string Design, string Environment, (Vec3 Place, double Rms)[] Points)> maps = [];
 
-    public void Add(string name, SimulatedDesign design) => maps.Add((name, design.Environment, [.. Pooled([.. design.ByPlace()])]));
+    public void Add(string name, SimulatedDesign design) =>
+        maps.Add((name, design.Environment, [.. Pooled([.. design.ByPlace()])]));
 
     public void AddTo(ReportPage report)
     {
@@ -36,7 +37,11 @@ internal sealed class ErrorMaps
                 rms = map.Points.Select(point => point.Rms),
                 range,
             };
-        report.Script("Tip error through the field", "tool-error-map.js", shown, "Over the poses with the tip at or near each point of the tracker's frame.");
+        report.Script(
+            "Tip error through the field",
+            "tool-error-map.js",
+            shown,
+            "Over the poses with the tip at or near each point of the tracker's frame.");
     }
 
     private static IEnumerable<(Vec3 Place, double Rms)> Pooled(PlaceError[] places)

@@ -14,7 +14,8 @@ internal static class LayoutReport
             name = body.Name,
             dof = (int)layout.Freedom,
             centroid_mm = layout.Centroid,
-            inertia = Axes(layout).Select(axis => new { axis = axis.Direction, moment_mm2 = axis.Moment, turn_sd_deg = axis.TurnDegrees }),
+            inertia = Axes(layout).Select(
+                axis => new { axis = axis.Direction, moment_mm2 = axis.Moment, turn_sd_deg = axis.TurnDegrees }),
         };
     }
 
@@ -60,13 +61,28 @@ internal static class LayoutReport
     {
         double size = HalfSize(body);
         IEnumerable<Vec3> strokes = body.Sensors.Where(sensor => sensor.Angles > 0)
-            .SelectMany(sensor => new[] { sensor.Position - 0.25 * size * sensor.Axis, sensor.Position + 0.25 * size * sensor.Axis, Traces3D.Gap });
+            .SelectMany(
+                sensor => new[]
+                {
+                    sensor.Position - 0.25 * size * sensor.Axis,
+                    sensor.Position + 0.25 * size * sensor.Axis,
+                    Traces3D.Gap,
+                });
         return
         [
-            Traces3D.Markers("sensors", body.Sensors.Select(sensor => sensor.Position), colour: 0, size: 5, body.Sensors.Select(sensor => sensor.Name)),
+            Traces3D.Markers(
+                "sensors",
+                body.Sensors.Select(sensor => sensor.Position),
+                colour: 0,
+                size: 5,
+                body.Sensors.Select(sensor => sensor.Name)),
             Traces3D.Lines(null, strokes, colour: 0, width: 7),
             Traces3D.Markers("tip", [body.Tip], colour: 1, size: 5),
-            Traces3D.Lines("weakest axis", [layout.Centroid - 0.8 * size * layout.WeakAxis, layout.Centroid + 0.8 * size * layout.WeakAxis], colour: 2, width: 3),
+            Traces3D.Lines(
+                "weakest axis",
+                [layout.Centroid - 0.8 * size * layout.WeakAxis, layout.Centroid + 0.8 * size * layout.WeakAxis],
+                colour: 2,
+                width: 3),
         ];
     }
 
@@ -75,7 +91,11 @@ internal static class LayoutReport
     {
         (Vec3 centre, double half) = (Centre(body), 1.3 * HalfSize(body));
         object Axis(int k) => new { range = new[] { centre[k] - half, centre[k] + half } };
-        return new { height = 420, scene = new { aspectmode = "cube", xaxis = Axis(0), yaxis = Axis(1), zaxis = Axis(2), camera = Traces3D.WideCamera } };
+        return new
+        {
+            height = 420,
+            scene = new { aspectmode = "cube", xaxis = Axis(0), yaxis = Axis(1), zaxis = Axis(2), camera = Traces3D.WideCamera },
+        };
     }
 
     private static Vec3 Centre(ToolDefinition body) => Vec3.Mean([body.Tip, .. body.Sensors.Select(sensor => sensor.Position)]);

@@ -44,13 +44,19 @@ internal static class PivotReport
         });
         job.Say($"Tip {pivot.Tip} ± {uncertainty:0.00} mm; residual {pivot.Rms:0.00} mm RMS over {kept} of {rows.Length} poses.");
         job.Report.Title = "Pivot calibration";
-        job.Report.Figure("Tip", $"{pivot.Tip.X:0.00}, {pivot.Tip.Y:0.00}, {pivot.Tip.Z:0.00}", $"mm in the tool's frame, ± {uncertainty:0.00} RMS")
+        job.Report.Figure(
+            "Tip",
+            $"{pivot.Tip.X:0.00}, {pivot.Tip.Y:0.00}, {pivot.Tip.Z:0.00}",
+            $"mm in the tool's frame, ± {uncertainty:0.00} RMS")
             .Figure("Residual", $"{pivot.Rms:0.00} mm", "RMS, 3-D")
             .Figure("Poses kept", $"{kept} of {rows.Length}", $"tilted {Degrees(pivot.Tilt):0}° RMS in the least varied way");
         if (shaft is not null)
         {
             job.Say($"Shaft {shaft.Direction} ± {Degrees(shaft.Accuracy):0.00}°.");
-            job.Report.Figure("Shaft", $"{shaft.Direction.X:0.000}, {shaft.Direction.Y:0.000}, {shaft.Direction.Z:0.000}", $"± {Degrees(shaft.Accuracy):0.00}° RMS");
+            job.Report.Figure(
+                "Shaft",
+                $"{shaft.Direction.X:0.000}, {shaft.Direction.Y:0.000}, {shaft.Direction.Z:0.000}",
+                $"± {Degrees(shaft.Accuracy):0.00}° RMS");
         }
 
         int stride = 1 + rows.Length / MostShown;
@@ -61,7 +67,9 @@ internal static class PivotReport
     {
         if (pivot.Rms > PivotCalibration.LargestCredibleRms)
         {
-            job.Warn($"A residual of {pivot.Rms:0.#} mm is no tracker's noise, so do not trust this tip. Wild poses call for --method robust.");
+            job.Warn(
+                $"A residual of {pivot.Rms:0.#} mm is no tracker's noise, so do not trust this tip. "
+                + "Wild poses call for --method robust.");
         }
 
         if (2 * kept < count)
@@ -71,25 +79,34 @@ internal static class PivotReport
 
         if (Degrees(pivot.Tilt) < SmallTiltDegrees)
         {
-            job.Warn($"The tool tilted by only {Degrees(pivot.Tilt):0.#}° RMS in one direction, which magnifies every error. Swing it about 30° to every side.");
+            job.Warn(
+                $"The tool tilted by only {Degrees(pivot.Tilt):0.#}° RMS in one direction, which magnifies every error. "
+                + "Swing it about 30° to every side.");
         }
     }
 
     private static void WriteResiduals(Job job, Row[] rows)
     {
-        using TableWriter table = job.Output.Table("residuals.csv", ["sample", ColumnNames.Time, "dx_mm", "dy_mm", "dz_mm", "residual_mm", ColumnNames.Status]);
+        using TableWriter table = job.Output.Table(
+            "residuals.csv", ["sample", ColumnNames.Time, "dx_mm", "dy_mm", "dz_mm", "residual_mm", ColumnNames.Status]);
         foreach (Row row in rows)
         {
-            table.Number(row.Sample).Number(row.Time).Vector(row.Residual).Number(row.Residual.Length, 4).Word(row.Kept ? PoseUse.Ok : PoseUse.Outlier).EndRow();
+            table.Number(row.Sample).Number(row.Time).Vector(row.Residual).Number(row.Residual.Length, 4)
+                .Word(row.Kept ? PoseUse.Ok : PoseUse.Outlier).EndRow();
         }
     }
 
     private static void AddCharts(ReportPage report, Row[] rows, Vec3 pivot)
     {
-        (string Name, Row[] Rows)[] groups = [("kept", Array.FindAll(rows, row => row.Kept)), ("left out", Array.FindAll(rows, row => !row.Kept))];
+        (string Name, Row[] Rows)[] groups =
+            [("kept", Array.FindAll(rows, row => row.Kept)), ("left out", Array.FindAll(rows, row => !row.Kept))];
         report.Chart(
                 "Where the tool's origin went",
-                [.. groups.Select((group, i) => Traces3D.Markers(group.Name, group.Rows.Select(row => row.Pose.Position), i, 2.5)), Traces3D.Markers("pivot", [pivot], 2, 6)],
+                [
+                    .. groups.Select(
+                        (group, i) => Traces3D.Markers(group.Name, group.Rows.Select(row => row.Pose.Position), i, 2.5)),
+                    Traces3D.Markers("pivot", [pivot], 2, 6),
+                ],
                 new { height = 440, scene = new { camera = Traces3D.WideCamera } },
                 "A good swing covers a cap of a sphere about the pivot.",
                 half: true)

@@ -2,7 +2,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Cli.Commands.Tool;
 
-/// <summary>Points and lines for 3-D charts. Colours are places in the reports' palette; a trace without a name has no legend.</summary>
+/// <summary>
+/// Points and lines for 3-D charts. Colours are places in the reports' palette; a trace without a name has no legend.
+/// </summary>
 internal static class Traces3D
 {
     /// <summary>Far enough back for a cube's corners to fit.</summary>
@@ -11,8 +13,15 @@ internal static class Traces3D
     /// <summary>Breaks a line.</summary>
     public static Vec3 Gap => new(double.NaN, double.NaN, double.NaN);
 
-    public static object Markers(string name, IEnumerable<Vec3> points, int colour, double size, IEnumerable<string>? labels = null) =>
-        Trace(name, [.. points], labels is null ? "markers" : "markers+text", new { size, color = ReportPage.Palette[colour] }, null, labels);
+    public static object Markers(
+        string name, IEnumerable<Vec3> points, int colour, double size, IEnumerable<string>? labels = null) =>
+        Trace(
+            name,
+            [.. points],
+            labels is null ? "markers" : "markers+text",
+            new { size, color = ReportPage.Palette[colour] },
+            null,
+            labels);
 
     public static object Lines(string? name, IEnumerable<Vec3> points, int colour, double width) =>
         Trace(name, [.. points], "lines", null, new { width, color = ReportPage.Palette[colour] }, null);

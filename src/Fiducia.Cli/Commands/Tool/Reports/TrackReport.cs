@@ -25,7 +25,7 @@ internal sealed class TrackReport(ToolDefinition tool)
         {
             tips++;
             variances += estimate.TipCovariance.Trace;
-            squaredResiduals += estimate.ToolFit.PositionResidual * estimate.ToolFit.PositionResidual;
+            squaredResiduals += Math.Pow(estimate.ToolFit!.Value.PositionResidual, 2);
         }
 
         if (samples++ % stride == 0)
@@ -44,8 +44,8 @@ internal sealed class TrackReport(ToolDefinition tool)
         string tally = string.Join(", ", counts.Select(count => $"{count.Value} {Spelling.Of(count.Key)}"));
         if (tips == 0)
         {
-            throw new FiduciaException($"No sample of {job.Input} gives the tip ({tally}). Check that the sensors were in the tracker's field; "
-                + "if their times differ slightly, join them with --window.");
+            throw new FiduciaException($"No sample of {job.Input} gives the tip ({tally}). Check that the sensors were in the "
+                + "tracker's field; if their times differ slightly, join them with --window.");
         }
 
         if (counts.GetValueOrDefault(ToolStatus.PoorFit) is var poor && poor > NotableShareOfPoorFits * samples)
@@ -70,14 +70,28 @@ internal sealed class TrackReport(ToolDefinition tool)
             .Figure("Fit residual", $"{residual:0.00} mm", "RMS over the tool's sensors")
             .Chart("The tip's path", [Traces3D.Lines(null, shown.Select(one => one.Estimate.Tip ?? Traces3D.Gap), colour: 0, width: 4)],
                 new { scene = new { camera = Traces3D.WideCamera } });
-        AddSeries(job.Report, "Tip uncertainty", "RMS (mm)", ("tip", one => one.Tip is null ? null : Math.Sqrt(one.TipCovariance.Trace)));
-        AddSeries(job.Report, "Quality of the fit", "reduced χ² (about 1 is good)", ("tool", one => one.ToolFit.ReducedChiSquare), ("reference", one => one.ReferenceFit.ReducedChiSquare));
+        AddSeries(
+            job.Report, "Tip uncertainty", "RMS (mm)", ("tip", one => one.Tip is null ? null : Math.Sqrt(one.TipCovariance.Trace)));
+        AddSeries(
+            job.Report,
+            "Quality of the fit",
+            "reduced χ² (about 1 is good)",
+            ("tool", one => one.ToolFit?.ReducedChiSquare),
+            ("reference", one => one.ReferenceFit?.ReducedChiSquare));
         job.Report.Table("Statuses", ["status", "samples"], counts.Select(count => new object?[] { count.Key, count.Value }));
     }
 
-    private void AddSeries(ReportPage report, string title, string axis, params (string Name, Func<ToolEstimate, double?> Value)[] series) => report.Chart(
-        title,
-        series.Select(line => new { name = line.Name, x = shown.Select(one => one.Time), y = shown.Select(one => line.Value(one.Estimate)), mode = "lines" }),
-        new { xaxis = new { title = isTimed ? "time (s)" : "sample" }, yaxis = new { title = axis, rangemode = "tozero" } },
-        half: true);
+    private void AddSeries(
+        ReportPage report, string title, string axis, params (string Name, Func<ToolEstimate, double?> Value)[] series)
+    {
+        var traces = series.Select(line => new
+        {
+            name = line.Name,
+            x = shown.Select(one => one.Time),
+            y = shown.Select(one => line.Value(one.Estimate)),
+            mode = "lines",
+        });
+        var layout = new { xaxis = new { title = isTimed ? "time (s)" : "sample" }, yaxis = new { title = axis, rangemode = "tozero" } };
+        report.Chart(title, traces, layout, half: true);
+    }
 }
