@@ -107,6 +107,14 @@ internal readonly struct LeastSquaresCovariance
         }
     }
 
+    /// <summary>A block's columns of W, as a new matrix.</summary>
+    public Matrix Root(StateBlock block)
+    {
+        var columns = new Matrix(root.Rows, block.Dimension);
+        AddRoot(columns, block, Matrix.Identity(block.Dimension));
+        return columns;
+    }
+
     public List<StateBlock> Undetermined()
     {
         List<StateBlock> blocks = [];

@@ -131,17 +131,36 @@ internal sealed class LeastSquaresProblem
     {
         for (int a = 0, row = 0; a < blocks.Length; row += blocks[a++].Dimension)
         {
-            for (int i = 0; i < blocks[a].Dimension && starts[a] != NoColumn; i++)
+            if (starts[a] == NoColumn)
             {
-                Span<double> source = gram.Row(row + i), target = information.Row(starts[a] + i);
-                gradient[starts[a] + i] += source[^1];
-                for (int b = 0, column = 0; b < blocks.Length; column += blocks[b++].Dimension)
+                continue;
+            }
+
+            int height = blocks[a].Dimension;
+            for (int i = 0; i < height; i++)
+            {
+                gradient[starts[a] + i] += gram[row + i, gram.Columns - 1];
+            }
+
+            for (int b = 0, column = 0; b < blocks.Length; column += blocks[b++].Dimension)
+            {
+                if (starts[b] >= starts[a])
                 {
-                    for (int j = 0, size = starts[b] >= starts[a] ? blocks[b].Dimension : 0; j < size; j++)
-                    {
-                        target[starts[b] + j] += source[column + j];
-                    }
+                    AddTo(information.Slice(starts[a], starts[b], height, blocks[b].Dimension), gram.Slice(row, column, height, blocks[b].Dimension));
                 }
+            }
+        }
+    }
+
+    // Blocks are a few columns wide: too narrow to repay a call to a kernel.
+    private static void AddTo(in Matrix target, in Matrix source)
+    {
+        for (int i = 0; i < target.Rows; i++)
+        {
+            Span<double> to = target.Row(i), from = source.Row(i)[..to.Length];
+            for (int j = 0; j < to.Length; j++)
+            {
+                to[j] += from[j];
             }
         }
     }

@@ -4,5 +4,13 @@ namespace Fiducia.Cli.Commands;
 
 internal static class ArrayCommands
 {
-    public static IEnumerable<Command> Create() => [];
+    public static IEnumerable<Command> Create() =>
+    [
+        new Command("array", "Magnetometer arrays that locate their own sensors.")
+        {
+            ArrayLocateCommand.Create(),
+            ArrayTrackCommand.Create(),
+            ArraySimulateCommand.Create(),
+        },
+    ];
 }

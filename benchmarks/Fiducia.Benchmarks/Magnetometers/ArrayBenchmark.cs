@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using Fiducia.Estimation;
+using Fiducia.Geometry;
+using Fiducia.Magnetometers;
+using Fiducia.Simulation.Magnetometers;
+
+namespace Fiducia.Benchmarks;
+
+/// <summary>Both sides run on one core and are timed by CPU time, so that other work on the machine matters little.</summary>
+internal sealed class ArrayBenchmark : IBenchmark
+{
+    public string Name => "array";
+
+    public string Description => "64 magnetometers against SciPy's least_squares, and 256. Argument: a Python that has SciPy.";
+
+    public void Run(string[] arguments)
+    {
+        var phantom = new HelmetPhantom(new HelmetOptions { Sensors = 64 });
+        FieldAmplitude[] amplitudes = [.. phantom.Frames().SelectMany(frame => frame.Amplitudes)];
+        double cost = 0;
+        double plain = Fastest(() => cost = PlainFit(phantom.Setup, amplitudes)), whole = Fastest(() => ArrayLocator.Locate(phantom.Setup, amplitudes));
+        Console.WriteLine($"64 sensors, {amplitudes.Length} amplitudes, 576 unknowns");
+        Console.WriteLine($"  Fiducia, the plain fit:           {plain,7:0.00} s, sum of squares {cost:0.0} pT²");
+        Console.WriteLine($"  Fiducia, all of ArrayLocator:     {whole,7:0.00} s");
+        if (RunSciPy(arguments.FirstOrDefault() ?? "python3", phantom.Setup, amplitudes) is [var seconds, var theirs, var jacobians, var differencing])
+        {
+            Console.WriteLine($"  SciPy, analytic sparse Jacobian:  {seconds,7:0.00} s, sum of squares {theirs:0.0} pT²: {seconds / plain:0.0} and {seconds / whole:0.0} times as long");
+            Console.WriteLine($"  SciPy, differences (extrapolated): {jacobians * differencing,6:0} s for its {jacobians} Jacobians alone: {jacobians * differencing / whole:0} times all of ArrayLocator");
+        }
+
+        var large = new HelmetPhantom(new HelmetOptions { Sensors = 256 });
+        amplitudes = [.. large.Frames().SelectMany(frame => frame.Amplitudes)];
+        ArraySolution solution = null!;
+        double time = CpuSeconds(() => solution = ArrayLocator.Locate(large.Setup, amplitudes));
+        Console.WriteLine($"256 sensors, {amplitudes.Length} amplitudes, 2304 unknowns");
+        Console.WriteLine($"  Fiducia, all of ArrayLocator:     {time,7:0.0} s, peak {Timing.PeakMegabytes():0} MB, error {HelmetErrors.Of(large, solution.Sensors).Millimetres:G2} mm");
+    }
+
+    private static double Fastest(Action work) => Enumerable.Range(0, 12).Min(_ => CpuSeconds(work));
+
+    private static double CpuSeconds(Action work)
+    {
+        TimeSpan before = Environment.CpuUsage.TotalTime;
+        work();
+        return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
+    }
+
+    // What the SciPy script does: unweighted least squares of poses and gains from the design, with the mean gain held.
+    private static double PlainFit(ArraySetup setup, FieldAmplitude[] amplitudes)
+    {
+        var network = new Network(setup);
+        var couplings = new Couplings(network, amplitudes);
+        Array.ForEach(network.Sensors, node => node.Pose.Value = new Pose(node.Sensor!.DesignPosition!.Value, node.Sensor.DesignOrientation!.Value));
+        for (int row = 0; row < couplings.Weight.Rows; row++)
+        {
+            couplings.Weight.Row(row).Fill(1);
+        }
+
+        HashSet<StateBlock> unknowns = [.. network.Sensors.SelectMany(node => new StateBlock[] { node.Pose, node.GainErrors })];
+        var solver = new LeastSquares { Tolerance = 1e-6 };
+        couplings.Links().ToList().ForEach(link => solver.Add(couplings.Model(link.Source, link.Sensor, unknowns)));
+        solver.Add(JointFit.MeanOfZero(network.Sensors, node => node.GainErrors, (_, _) => true));
+        return solver.Solve().Cost;
+    }
+
+    private static double[] RunSciPy(string python, ArraySetup setup, FieldAmplitude[] amplitudes, [CallerFilePath] string here = "")
+    {
+        string path = Path.GetTempFileName();
+        try
+        {
+            WriteProblem(path, setup, amplitudes);
+            var start = new ProcessStartInfo(python, [Path.Combine(Path.GetDirectoryName(here)!, "array_scipy.py"), path]) { RedirectStandardOutput = true };
+            start.Environment["OMP_NUM_THREADS"] = start.Environment["OPENBLAS_NUM_THREADS"] = "1";
+            using Process process = Process.Start(start)!;
+            return [.. process.StandardOutput.ReadToEnd().Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+        }
+        catch (System.ComponentModel.Win32Exception)
+        {
+            Console.WriteLine($"  '{python}' did not start, so SciPy is left out.");
+            return [];
+        }
+        finally
+        {
+            File.Delete(path);
+        }
+    }
+
+    private static void WriteProblem(string path, ArraySetup setup, FieldAmplitude[] amplitudes)
+    {
+        using var writer = new BinaryWriter(File.Create(path));
+        writer.Write((double)setup.Sensors.Count);
+        foreach (ArraySensor sensor in setup.Sensors)
+        {
+            Rotation q = sensor.DesignOrientation!.Value;
+            Array.ForEach([.. sensor.DesignPosition!.Value.ToArray(), q.W, q.X, q.Y, q.Z], writer.Write);
+        }
+
+        var table = new Couplings(new Network(setup), amplitudes).Field;
+        for (int row = 0; row < table.Rows; row++)
+        {
+            Array.ForEach(table.Row(row).ToArray(), writer.Write);
+        }
+    }
+}

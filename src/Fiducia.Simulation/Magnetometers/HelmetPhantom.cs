@@ -1,0 +1,197 @@
+using Fiducia.Geometry;
+using Fiducia.Magnetometers;
+using Fiducia.Numerics;
+
+namespace Fiducia.Simulation.Magnetometers;
+
+/// <summary>A flexible helmet of magnetometers on a head that is smaller than its design, with the truth about it.</summary>
+internal sealed class HelmetPhantom
+{
+    // Sensors lie about this far apart, on a sphere that grows once they cover this share of it.
+    private const double SpacingMm = 27, HeadRadiusMm = 95, LargestCover = 0.65;
+
+    private const double HeadScale = 0.93, SlipMm = 2, SlipRadians = 0.12, SwaySeconds = 12;
+
+    private readonly HelmetOptions options;
+    private readonly Body[] bodies;
+
+    public HelmetPhantom(HelmetOptions options)
+    {
+        this.options = options;
+        var random = new SeededRandom(options.Seed);
+        double area = options.Sensors * SpacingMm * SpacingMm, radius = Math.Max(HeadRadiusMm, Math.Sqrt(area / (4 * Math.PI * LargestCover)));
+        Pose[] design = Cap(options.Sensors, radius, area / (4 * Math.PI * radius * radius));
+        Pose[] outside = [.. Cap(options.ExternalSources, 2.2 * radius, LargestCover), .. Cap(options.HeadCoils, 0.75 * radius, 0.3)];
+        Setup = new ArraySetup
+        {
+            Sensors = [.. design.Select(SensorAt)],
+            Sources = [.. outside.Select(SourceAt)],
+        };
+        bodies =
+        [
+            .. Setup.Sensors.Zip(design, (sensor, pose) => WornSensor(sensor, pose, random)),
+            .. Setup.Sources.Zip(outside, (source, pose) => new Body(source.Name, pose, source.Coil, source.Axes, Mat3.Identity, Mat3.Identity, default, default)),
+        ];
+        Channels = [.. Setup.Sensors.SelectMany(sensor => sensor.Axes, (sensor, axis) => new ChannelName(sensor.Name, axis))];
+        Gains = AroundOne(Channels.Length, options.GainError, random);
+        Schedule = new HelmetSchedule([.. bodies.Where(body => body.Coil is not null).Select(body => (body.Name, body.Axes))], options);
+    }
+
+    public ArraySetup Setup { get; }
+
+    public ChannelName[] Channels { get; }
+
+    /// <summary>Of each channel. Their mean is exactly one.</summary>
+    public double[] Gains { get; }
+
+    public HelmetSchedule Schedule { get; }
+
+    /// <summary>The true pose of a sensor or, counting on past the sensors, of a source.</summary>
+    public Pose PoseAt(int index, double time = 0)
+    {
+        Body body = bodies[index];
+        double sway = options.MotionMm * Math.Sin(2 * Math.PI * Math.Max(0, time - Schedule.SweepSeconds) / SwaySeconds);
+        return body.Pose.Moved(sway * body.Sway, double.DegreesToRadians(sway) * body.Nod);
+    }
+
+    /// <summary>The true gains of x, y and z; null for an axis that is not measured.</summary>
+    public double?[] GainsOf(int sensor) => [.. Enum.GetValues<SensorAxis>().Select(axis =>
+        options.Axes.ToList().IndexOf(axis) is >= 0 and var place ? Gains[sensor * options.Axes.Count + place] : (double?)null)];
+
+    public Vec3 DirectionOf(int channel, double time = 0) => channel / options.Axes.Count is var sensor
+        ? PoseAt(sensor, time).Rotation * bodies[sensor].ChannelAxes.Row((int)Channels[channel].Axis)
+        : default;
+
+    /// <summary>The demodulated fields, a frame for each source in turn.</summary>
+    public IEnumerable<AmplitudeFrame> Frames()
+    {
+        var random = new SeededRandom(options.Seed, stream: 1);
+        foreach (var slot in Schedule.Drives.GroupBy(drive => drive.Start))
+        {
+            List<FieldAmplitude> amplitudes = [];
+            foreach (Drive drive in slot)
+            {
+                double[] readings = Wired(Fields(drive));
+                amplitudes.AddRange(Channels.Index().Where(channel => channel.Item.Sensor != drive.Source && !double.IsNaN(readings[channel.Index]))
+                    .Select(channel => new FieldAmplitude
+                    {
+                        Source = drive.Source,
+                        Coil = drive.Coil,
+                        Sensor = channel.Item.Sensor,
+                        Axis = channel.Item.Axis,
+                        FieldPicotesla = Clipped(channel.Index, readings[channel.Index] + random.Gaussian(options.NoisePicotesla)),
+                    }));
+            }
+
+            yield return new AmplitudeFrame(HelmetSchedule.TimeOf(slot.First()), amplitudes);
+        }
+    }
+
+    /// <summary>Raw samples with offsets, drift, mains and the sensors' lag. A sensor is blind while its own coil is on.</summary>
+    public IEnumerable<(double Time, double[] Values)> Recording()
+    {
+        const double Rate = 400, MainsHz = 50.02, LagSeconds = 0.001;
+        var random = new SeededRandom(options.Seed, stream: 2);
+        var ambient = Array.ConvertAll(Channels, _ => (Offset: random.Gaussian(100), Drift: random.Gaussian(10), Hum: random.Gaussian(15), Phase: random.Uniform(0, 7)));
+        var waiting = new Queue<Drive>(Schedule.Drives);
+        List<(Drive Drive, double[] Fields)> active = [];
+        for (int sample = 0; sample < Rate * (Schedule.Drives[^1].End + HelmetSchedule.GapSeconds); sample++)
+        {
+            double time = sample / Rate;
+            active.RemoveAll(coil => time >= coil.Drive.End);
+            while (waiting.TryPeek(out Drive? next) && time >= next.Start)
+            {
+                active.Add((next, Fields(waiting.Dequeue())));
+            }
+
+            double[] values = Array.ConvertAll(ambient, room => room.Offset + room.Drift * Math.Sin(0.2 * time + room.Phase)
+                + room.Hum * (Math.Sin(2 * Math.PI * MainsHz * time + room.Phase) + 0.2 * Math.Sin(6 * Math.PI * MainsHz * time)));
+            active.ForEach(coil => Dense.AddScaled(values, coil.Fields, coil.Drive.At(time, 2 * Math.PI * coil.Drive.Frequency * LagSeconds)));
+            yield return (time, [.. Wired(values).Select((value, i) => Clipped(i, value + random.Gaussian(options.NoisePicotesla * Math.Sqrt(Rate / 2))))]);
+        }
+    }
+
+    // A Fibonacci spiral over a share of a sphere, from the top, with z pointing outward.
+    private static Pose[] Cap(int count, double radius, double cover) => [.. Enumerable.Range(0, count).Select(i =>
+    {
+        double z = 1 - 2 * cover * (i + 0.5) / count, around = i * Math.PI * (3 - Math.Sqrt(5));
+        var outward = new Vec3(Math.Sqrt(1 - z * z) * Math.Cos(around), Math.Sqrt(1 - z * z) * Math.Sin(around), z);
+        var position = new Vec3(Math.Round(0.92 * radius * outward.X, 2), Math.Round(1.08 * radius * outward.Y, 2), Math.Round(radius * z, 2));
+        return new Pose(position, Rotation.Between(Vec3.UnitZ, outward));
+    })];
+
+    private static double[] AroundOne(int count, double sigma, SeededRandom random)
+    {
+        double[] errors = [.. Enumerable.Range(0, count).Select(_ => random.Gaussian(sigma))];
+        double mean = errors.Average();
+        return Array.ConvertAll(errors, error => 1 + error - mean);
+    }
+
+    private ArraySensor SensorAt(Pose design, int index) => new()
+    {
+        Name = $"S{index + 1:000}",
+        Axes = options.Axes,
+        Coil = options.Coil,
+        DesignPosition = options.HasDesign ? design.Position : null,
+        DesignOrientation = options.HasDesign ? design.Rotation : null,
+    };
+
+    private ExternalSource SourceAt(Pose pose, int index) => index < options.ExternalSources
+        ? new() { Name = $"E{index + 1}", Coil = new() { Shape = CoilShape.Loop, RadiusMm = 20, Turns = 20 }, Axes = Enum.GetValues<SensorAxis>(), SourceToHelmet = pose }
+        : new() { Name = $"H{index - options.ExternalSources + 1}", Coil = new() { Shape = CoilShape.Loop, RadiusMm = 3, Turns = 2 } };
+
+    private Body WornSensor(ArraySensor sensor, Pose design, SeededRandom random)
+    {
+        Vec3 Axis(int axis) => Rotation.FromRotationVector(random.GaussianVector(options.AxisError / Math.Sqrt(2))) * Vec3.Unit(axis);
+        double[] strengths = AroundOne(sensor.Axes.Count, options.StrengthError, random);
+        Vec3 CoilAxis(int axis) => strengths[Math.Max(0, sensor.Axes.ToList().IndexOf((SensorAxis)axis))] * Axis(axis);
+        Pose worn = (design with { Position = HeadScale * design.Position }).Moved(random.GaussianVector(SlipMm), random.GaussianVector(SlipRadians));
+
+        // A sensor's frame is by definition the one nearest to its channels. The small identity settles a single channel's roll.
+        Mat3 channels = new(Axis(0), Axis(1), Axis(2));
+        Rotation nearest = RigidFit.BestRotation(sensor.Axes.Aggregate(
+            1e-6 * Mat3.Identity, (sum, axis) => sum + Mat3.Outer(channels.Row((int)axis), Vec3.Unit((int)axis))));
+        return new Body(
+            sensor.Name,
+            worn with { Rotation = worn.Rotation * nearest },
+            sensor.Coil is { } coil ? coil with { RadiusMm = (1 + options.CoilSizeError) * coil.RadiusMm } : null,
+            sensor.Axes,
+            channels * nearest.ToMatrix(),
+            new Mat3(CoilAxis(0), CoilAxis(1), CoilAxis(2)) * nearest.ToMatrix(),
+            random.Direction(),
+            random.Direction());
+    }
+
+    // What each true channel reads of a coil at its stated current; NaN for the coil's own sensor.
+    private double[] Fields(Drive drive)
+    {
+        double time = HelmetSchedule.TimeOf(drive);
+        int source = Array.FindIndex(bodies, body => body.Name == drive.Source);
+        Pose pose = PoseAt(source, time);
+        Vec3 moment = pose.Rotation * bodies[source].CoilAxes.Row((int)drive.Coil);
+        return [.. Channels.Select((_, channel) => channel / options.Axes.Count is var sensor && sensor == source ? double.NaN
+            : Gains[channel] * moment.Length * DirectionOf(channel, time).Dot(bodies[source].Coil!.FieldAt(PoseAt(sensor, time).Position - pose.Position, moment)))];
+    }
+
+    // The faults are on the first axis of the 2nd, 4th, 6th and 9th sensor, and the last axis of the 11th.
+    private double[] Wired(double[] values)
+    {
+        if (options.Faults)
+        {
+            int axes = options.Axes.Count;
+            (values[axes], values[3 * axes]) = (0, -values[3 * axes]);
+            (values[5 * axes], values[8 * axes]) = (values[8 * axes], values[5 * axes]);
+        }
+
+        return values;
+    }
+
+    private double Clipped(int channel, double value)
+    {
+        const double RangePicotesla = 300;
+        return options.Faults && channel == 11 * options.Axes.Count - 1 ? Math.Clamp(value, -RangePicotesla, RangePicotesla) : value;
+    }
+
+    // The axes are rows, in the body's frame; a coil's has its strength as its length.
+    private sealed record Body(string Name, Pose Pose, Coil? Coil, IReadOnlyList<SensorAxis> Axes, Mat3 ChannelAxes, Mat3 CoilAxes, Vec3 Sway, Vec3 Nod);
+}

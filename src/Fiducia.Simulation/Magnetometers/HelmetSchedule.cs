@@ -1,0 +1,48 @@
+using Fiducia.Magnetometers;
+
+namespace Fiducia.Simulation.Magnetometers;
+
+/// <summary>Drives the sources in turn, sweep after sweep.</summary>
+internal sealed class HelmetSchedule
+{
+    public const double GapSeconds = 0.2;
+
+    // Clear of the mains and of each other.
+    private static readonly double[] Frequencies = [23, 37, 71];
+
+    private readonly List<Drive> drives = [];
+
+    public HelmetSchedule(IReadOnlyList<(string Name, IReadOnlyList<SensorAxis> Axes)> sources, HelmetOptions options)
+    {
+        (double length, double gap) = options.Scheme switch
+        {
+            DriveScheme.Amplitudes => (0.1, 0.0),
+            DriveScheme.Multiplexed => (1, GapSeconds),
+            _ => (0.3, GapSeconds),
+        };
+        bool together = options.Scheme is DriveScheme.Amplitudes or DriveScheme.Multiplexed;
+        int slot = 0;
+        for (int sweep = 0; sweep < options.Sweeps; sweep++)
+        {
+            foreach ((string name, IReadOnlyList<SensorAxis> axes) in sources)
+            {
+                for (int i = 0; i < axes.Count; i++)
+                {
+                    double start = Math.Round(gap + slot * (length + gap), 6);
+                    double frequency = options.Scheme == DriveScheme.Sequential ? 0 : Frequencies[together ? i : 1];
+                    drives.Add(new Drive(name, axes[i], start, Math.Round(start + length, 6), frequency));
+                    slot += together && i + 1 < axes.Count ? 0 : 1;
+                }
+            }
+        }
+
+        SweepSeconds = slot * (length + gap) / options.Sweeps;
+    }
+
+    public IReadOnlyList<Drive> Drives => drives;
+
+    public double SweepSeconds { get; }
+
+    /// <summary>The sensors are held, for the whole of a drive, where they are at this time.</summary>
+    public static double TimeOf(Drive drive) => Math.Round((drive.Start + drive.End) / 2, 6);
+}

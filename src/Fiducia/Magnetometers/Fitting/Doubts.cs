@@ -1,0 +1,221 @@
+using Fiducia.Geometry;
+using Fiducia.Numerics;
+using static System.FormattableString;
+
+namespace Fiducia.Magnetometers;
+
+/// <summary>
+/// Looks for signs that a fit is less sure than its noise implies. Real arrays are limited by wrong models, so each sign
+/// gets a warning and, where its effect can be sized, a wider covariance.
+/// </summary>
+internal sealed class Doubts
+{
+    // Below this, a model error moves no sensor by a micrometre; above the other, the poses explain nothing.
+    private const double LeastModelError = 1e-4, HopelessShare = 0.6;
+
+    // The pairwise method takes all gains as one, so it misfits by some per cent even on perfect data.
+    private const double PairwiseModelError = 0.1;
+
+    // Heads differ from a helmet's design by less than these.
+    private const double LargestScale = 1.35, LargestTurn = Math.PI / 3;
+
+    private const double SizeSigmas = 3.5;
+
+    // With a coarser check of the radius than this, an error of 5 % could pass unseen.
+    private const double CoarsestSizeCheck = 0.008;
+
+    // Under a larger model error, the near field no longer tells the coils' size.
+    private const double LargestErrorForSize = 2e-3;
+
+    private readonly ArrayFit fit;
+    private readonly Node[] sensors;
+    private readonly HashSet<Node> doubted = [];
+    private readonly Dictionary<Node, double> reaches;
+    private readonly Vec3 centre;
+    private double scaleVariance, modelError;
+
+    public Doubts(ArrayFit fit, Prediction prediction)
+    {
+        (this.fit, sensors) = (fit, fit.Topology.Sensors);
+        reaches = sensors.ToDictionary(sensor => sensor, fit.Topology.NearestDistance);
+        centre = ArrayFrame.Centre(fit.Topology.Floats ? sensors : fit.Topology.Externals);
+        RequireAnyFit(prediction);
+        CheckModel();
+        CheckCoilSize();
+        CheckEachSensor(prediction);
+        CheckAgainstDesign();
+        CheckUniqueness();
+    }
+
+    public List<string> Warnings { get; } = [];
+
+    public bool Concern(Node sensor) => doubted.Contains(sensor);
+
+    /// <summary>
+    /// Adds what a doubtful scale and a wrong model may do. A relative error ε in a sensor's fields can turn it by about ε,
+    /// and, as they fall with the cube of the distance d to its nearest link, shift it by about εd/3. A sensor made with one
+    /// axis has no roll; one that is left with one could have any.
+    /// </summary>
+    public UncertainPose Widen(Node sensor, UncertainPose pose)
+    {
+        Vec3 arm = pose.Pose.Position - centre;
+        double shift = modelError * reaches[sensor] / 3;
+        Mat3 roll = fit.Topology.RollAxis(sensor) is { } axis ? Mat3.Outer(axis, axis) : default, across = Mat3.Identity - roll;
+        return pose with
+        {
+            PositionCovariance = pose.PositionCovariance + scaleVariance * Mat3.Outer(arm, arm) + shift * shift / 2 * Mat3.Identity,
+            RotationCovariance = across.Propagate(pose.RotationCovariance + modelError * modelError / 2 * Mat3.Identity)
+                + (HasLostRoll(sensor) ? Math.PI * Math.PI / 3 : 0) * roll,
+            CrossCovariance = pose.CrossCovariance * across,
+        };
+    }
+
+    private static string Names(Node[] nodes)
+    {
+        const int MostNames = 6;
+        return string.Join(", ", nodes.Take(MostNames).Select(node => node.Name)) + (nodes.Length > MostNames ? $" and {nodes.Length - MostNames} more" : "");
+    }
+
+    private bool HasLostRoll(Node sensor) => sensor.Sensor!.Axes.Count > 1 && fit.Topology.RollAxis(sensor) is not null;
+
+    private void Doubt(IEnumerable<Node> nodes, string warning)
+    {
+        doubted.UnionWith(nodes);
+        Warnings.Add(warning);
+    }
+
+    // Judged on each sensor's closest links, where the signal is.
+    private void RequireAnyFit(Prediction prediction)
+    {
+        double share = Statistics.Median(sensors.Select(sensor => ClosestCells(sensor).ToList()).Select(cells =>
+            Statistics.Rms(cells.Select(cell => fit.Couplings.Field[cell.Coil, cell.Channel] - prediction.Field[cell.Coil, cell.Channel]))
+            / Statistics.Rms(cells.Select(cell => fit.Couplings.Field[cell.Coil, cell.Channel]))));
+        if (!(share < HopelessShare))
+        {
+            throw new FiduciaException(
+                "No poses were found that explain the amplitudes. Check that they keep their signs, that the coils were on, "
+                + "and that names and axes are right; design poses help the search.");
+        }
+    }
+
+    private void CheckModel()
+    {
+        if (!fit.Converged)
+        {
+            Doubt(sensors, "The fit did not settle. The measurements hardly determine some of the unknowns: drive more coils, or fit less.");
+        }
+
+        if (fit.Noise.IsAssumed)
+        {
+            Doubt(sensors, Invariant($"Too few amplitudes are left over to check the fit, so their error is taken as {NoiseModel.AssumedError:0%}. ")
+                + "State their noise, or drive more coils.");
+        }
+        else if (fit.Noise.ModelError > (fit.Options.Method == ArrayMethod.Pairwise ? PairwiseModelError : LeastModelError))
+        {
+            modelError = fit.Noise.ModelError;
+            Doubt(sensors, Invariant($"The model misses the fields by {100 * modelError:0.###} %, beyond their noise, and the covariances are widened for it. ")
+                + "Axes that are not at right angles, unequal coils, a wrong coil shape or size, or movement do this. "
+                + "Try fitting the axes, the coil strengths or the coil size.");
+        }
+    }
+
+    // A radius 1 % too large is a moment 2 % too large, and every distance ⅔ % too long.
+    private void CheckCoilSize()
+    {
+        double variance = fit.Options.CoilSizeTolerance * fit.Options.CoilSizeTolerance;
+        if (fit.CoilSize is { } size && !fit.Options.FitCoilSize && fit.Noise.ModelError < LargestErrorForSize
+            && Math.Log(size.Ratio) is var error && Math.Abs(error) > SizeSigmas * size.Sigma && Math.Abs(error) > LeastModelError)
+        {
+            variance = Math.Max(variance, error * error);
+            Doubt(sensors, Invariant($"The fields imply a coil radius {100 * (size.Ratio - 1):+0.0#;-0.0#} ± {100 * size.Sigma:0.0#} % from the stated one, ")
+                + "or a wrong current or mean gain. Distances may be off in proportion. Check the coils, or fit their size.");
+        }
+
+        bool restsOnCoils = fit.Topology.UsesOwnCoils && !fit.Topology.HasBaseline;
+        if (restsOnCoils && variance == 0 && !fit.Options.FitCoilSize && fit.Options.Method == ArrayMethod.Joint && fit.CoilSize?.Sigma is not < CoarsestSizeCheck)
+        {
+            double moved = 2 * Statistics.Rms(sensors.Select(sensor => sensor.Position.DistanceTo(centre))) / 300;
+            Warnings.Add(Invariant($"These fields cannot confirm the coils' radius closely, and the covariances take it as exact. Each 1 % of error in it moves the sensors by {moved:G2} mm. ")
+                + "State the coils' tolerance to include that.");
+        }
+
+        scaleVariance = (restsOnCoils ? 4 * variance / 9 : 0) + (fit.Topology.HasBaseline ? 0 : MeanGainVariance() / 9);
+    }
+
+    // The mean gain of all channels is one, but only the working ones can be averaged: a sample, without replacement.
+    private double MeanGainVariance()
+    {
+        double[] errors = [.. from sensor in sensors from axis in Enumerable.Range(0, 3) where fit.Topology.HasChannel(sensor, axis) select sensor.Gain(axis) - 1];
+        double all = fit.Couplings.Network.Sensors.Sum(sensor => sensor.Sensor!.Axes.Count);
+        return Math.Pow(Statistics.Rms(errors), 2) / errors.Length * (1 - errors.Length / all);
+    }
+
+    private void CheckEachSensor(Prediction prediction)
+    {
+        const double MostOutliers = 0.2;
+        Node[] misfits = Array.FindAll(sensors, sensor =>
+            ClosestCells(sensor).Average(cell => fit.Couplings.IsOutlier(prediction, cell.Coil, cell.Channel) ? 1.0 : 0) > MostOutliers);
+        if (misfits.Length > 0)
+        {
+            Doubt(misfits, $"Many of the strongest amplitudes of {Names(misfits)} do not fit. Check for movement, metal nearby or a bent coil.");
+        }
+    }
+
+    private void CheckAgainstDesign()
+    {
+        Node[] designed = Array.FindAll(sensors, sensor => sensor.Sensor!.DesignPosition is not null);
+        double Spread(Func<Node, Vec3> position) => Vec3.Mean(Array.ConvertAll(designed, node => position(node))) is var mean
+            ? Statistics.Rms(designed.Select(node => position(node).DistanceTo(mean))) : 0;
+        double scale = designed.Length < 3 ? 1 : Spread(node => node.Position) / Spread(node => node.Sensor!.DesignPosition!.Value);
+        if (scale is > LargestScale or < 1 / LargestScale)
+        {
+            Doubt(sensors, Invariant($"The array comes out {scale:0.###} times the size of its design. ")
+                + "Check the units: design positions in mm, fields in pT, the coils' radius in mm and current in mA.");
+        }
+
+        Node[] turned = Array.FindAll(sensors, sensor => sensor.Sensor!.DesignOrientation is { } design && fit.Topology.AxesOf(sensor)
+            .Any(axis => (design * Vec3.Unit(axis)).AngleTo(sensor.Pose.Value.Rotation * Vec3.Unit(axis)) > LargestTurn));
+        if (turned.Length > 0)
+        {
+            Doubt(turned, $"Turned by more than 60° from the design: {Names(turned)}. Check for sensors in the wrong holder, and for reversed pairs of axes.");
+        }
+    }
+
+    private void CheckUniqueness()
+    {
+        Node[] ambiguous = Array.FindAll(sensors, fit.Ambiguous.Contains), missing = [.. fit.Couplings.Network.Sensors.Except(sensors)];
+        if (ambiguous.Length > 0)
+        {
+            Warnings.Add($"A mirror image fits the measurements of {Names(ambiguous)} equally well, and one of the two is given. "
+                + "Design poses of a few sensors that are not in one plane, even rough ones, decide it.");
+        }
+
+        if (fit.Image == ImageChoice.Outward)
+        {
+            Warnings.Add("No design tells the array from its mirror image, so the z axes are taken to point away from the head. If they point inward, give a few design poses.");
+        }
+
+        // Only three coils, or a design, tell which of a sensor's lines is the reversed one: the others fit too, once it is turned.
+        Node[] turnable = Array.FindAll(sensors, sensor => HasLostRoll(sensor)
+            || (sensor.Sensor!.DesignOrientation is null && !Enumerable.Range(0, 3).All(axis => fit.Topology.HasCoil(sensor, axis))
+                && Enumerable.Range(3 * sensor.Index, 3).Any(line => fit.Channels.RecordOf(line).Sign < 0 || fit.Coils.RecordOf(line).Sign < 0)));
+        if (turnable.Length > 0)
+        {
+            fit.Ambiguous.UnionWith(turnable);
+            Warnings.Add($"A fault leaves the orientation of {Names(turnable)} open. The positions, and the directions of the working channels, hold.");
+        }
+
+        if (missing.Length > 0)
+        {
+            Warnings.Add($"The measurements do not determine the pose of {Names(missing)}. Each needs more amplitudes above the noise.");
+        }
+    }
+
+    private IEnumerable<(int Coil, int Channel)> ClosestCells(Node sensor)
+    {
+        const int Links = 8;
+        return from link in fit.Topology.LinksOf(sensor).OrderBy(link => link.Source.Position.DistanceTo(link.Sensor.Position)).Take(Links)
+               from cell in fit.Couplings.Cells(link.Source, link.Sensor)
+               select cell;
+    }
+}

@@ -1,0 +1,72 @@
+using Fiducia.Estimation;
+using Fiducia.Geometry;
+
+namespace Fiducia.Magnetometers;
+
+/// <summary>A sensor or an external source, with all that may be unknown about it. Axes count 0, 1, 2.</summary>
+internal sealed class Node(int index, string name, Coil? coil, IReadOnlyList<SensorAxis> coilAxes, ArraySensor? sensor)
+{
+    public int Index => index;
+
+    public string Name => name;
+
+    public Coil? Coil => coil;
+
+    /// <summary>Null for an external source.</summary>
+    public ArraySensor? Sensor => sensor;
+
+    public bool IsSensor => sensor is not null;
+
+    public PoseBlock Pose { get; } = new(name);
+
+    public Vec3 Position => Pose.Value.Position;
+
+    /// <summary>Each channel's gain, less one.</summary>
+    public VectorBlock GainErrors { get; } = new($"the gains of {name}", 3);
+
+    /// <summary>Each coil's strength, less one.</summary>
+    public VectorBlock StrengthErrors { get; } = new($"the coil strengths of {name}", 3);
+
+    /// <summary>How far yz, zx and xy lean towards each other. Both lean alike, so the pose stays the frame nearest to them.</summary>
+    public VectorBlock Skew { get; } = new($"the axes of {name}", 3);
+
+    /// <summary>How far each coil leans towards the two axes that follow its own.</summary>
+    public VectorBlock CoilTilts { get; } = new($"the coil axes of {name}", 6);
+
+    public IEnumerable<StateBlock> Blocks => [Pose, GainErrors, StrengthErrors, Skew, CoilTilts];
+
+    public static int Next(int axis, int steps = 1) => (axis + steps) % 3;
+
+    public static char Letter(int axis) => "xyz"[axis];
+
+    public bool Senses(int axis) => (SensingMask >> axis & 1) != 0;
+
+    public bool Drives(int axis) => coil is not null && coilAxes.Contains((SensorAxis)axis);
+
+    public double Gain(int axis) => 1 + GainErrors.Values[axis];
+
+    public double Strength(int axis) => 1 + StrengthErrors.Values[axis];
+
+    /// <summary>A channel's direction in the node's frame, not yet of unit length.</summary>
+    public Vec3 LocalChannel(int axis) => Leaning(axis, Lean(axis, Next(axis)), Lean(axis, Next(axis, 2)));
+
+    /// <summary>A coil's direction in the node's frame, not yet of unit length.</summary>
+    public Vec3 LocalCoil(int axis) => Leaning(axis, CoilTilts.Values[2 * axis], CoilTilts.Values[2 * axis + 1]);
+
+    public Vec3 ChannelDirection(int axis) => InHelmet(LocalChannel(axis));
+
+    public Vec3 CoilDirection(int axis) => InHelmet(LocalCoil(axis));
+
+    /// <summary>The field of one of this node's coils at a point.</summary>
+    public Vec3 FieldAt(Vec3 point, int axis, double size = 1) => Strength(axis) * coil!.Sample(point - Position, CoilDirection(axis), size).Field;
+
+    private int SensingMask { get; } = sensor?.Axes.Sum(axis => 1 << (int)axis) ?? 0;
+
+    private static Vec3 Leaning(int axis, double first, double second) =>
+        axis == 0 ? new Vec3(1, first, second) : axis == 1 ? new Vec3(second, 1, first) : new Vec3(first, second, 1);
+
+    // Most fits lean nothing, and need no square root.
+    private Vec3 InHelmet(Vec3 local) => Pose.Value.Rotation * (local.LengthSquared == 1 ? local : local.Normalized());
+
+    private double Lean(int axis, int towards) => Senses(towards) ? Skew.Values[3 - axis - towards] : 0;
+}

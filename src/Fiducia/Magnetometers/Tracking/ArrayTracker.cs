@@ -1,0 +1,170 @@
+using Fiducia.Geometry;
+
+namespace Fiducia.Magnetometers;
+
+/// <summary>How far a sensor is expected to wander in one second, as a standard deviation for each axis.</summary>
+internal readonly record struct Wander(double Millimetres, double Radians);
+
+/// <summary>The sensors, and any coils without a pose that were driven, at one time.</summary>
+internal sealed record TrackedFrame(double Time, IReadOnlyList<SensorEstimate> Sensors, IReadOnlyList<FoundCoil> Coils);
+
+/// <summary>
+/// Follows moving sensors. A fit of the first sweep gives the start, the wiring and the noise; its amplitudes are then
+/// filtered like all later ones, from a wide prior. Sensors that only read external coils each have a filter of their own.
+/// </summary>
+internal sealed class ArrayTracker
+{
+    // One update costs the square of the sensors in a filter, for each link.
+    private const int MostCoupledSensors = 128;
+
+    private readonly ArrayFit start;
+    private readonly Network network;
+    private readonly Wander wander;
+    private readonly SensorFilter[] filters;
+    private readonly Dictionary<Node, Pose> firstPoses;
+    private readonly Dictionary<int, Vec3> coilPlaces = [];
+    private double? lastTime;
+
+    public ArrayTracker(ArrayFit start, Wander wander)
+    {
+        (this.start, this.wander, network) = (start, wander, start.Couplings.Network);
+        Topology topology = start.Topology;
+        bool coupled = topology.UsesOwnCoils || !topology.HasBaseline;
+        if (coupled && topology.Sensors.Length > MostCoupledSensors)
+        {
+            throw new FiduciaException($"Up to {MostCoupledSensors} sensors can be tracked by their own coils, not {topology.Sensors.Length}. Use external coils at several places.");
+        }
+
+        firstPoses = topology.Sensors.ToDictionary(sensor => sensor, sensor => sensor.Pose.Value);
+        filters = coupled ? [new(network, topology.Sensors)] : Array.ConvertAll(topology.Sensors, sensor => new SensorFilter(network, [sensor]));
+        if (!topology.HasBaseline)
+        {
+            filters[0].Constrain(JointFit.MeanOfZero(topology.Sensors, sensor => sensor.GainErrors, topology.HasChannel));
+        }
+    }
+
+    /// <summary>How many links have failed the gate so far.</summary>
+    public int Rejected { get; private set; }
+
+    /// <summary>
+    /// Takes frames until a coil is driven for the second time. Their amplitudes make the first sweep; the frame that ended
+    /// it is taken too, as the last.
+    /// </summary>
+    public static (List<AmplitudeFrame> Taken, List<FieldAmplitude> Sweep) FirstSweep(IEnumerator<AmplitudeFrame> frames)
+    {
+        (List<AmplitudeFrame> taken, List<FieldAmplitude> sweep) = ([], []);
+        HashSet<(string, SensorAxis)> driven = [];
+        while (frames.MoveNext())
+        {
+            taken.Add(frames.Current);
+            var coils = frames.Current.Amplitudes.Select(amplitude => (amplitude.Source.ToUpperInvariant(), amplitude.Coil)).ToHashSet();
+            if (coils.Count > 0 && coils.IsSubsetOf(driven))
+            {
+                break;
+            }
+
+            driven.UnionWith(coils);
+            sweep.AddRange(frames.Current.Amplitudes);
+        }
+
+        return (taken, sweep);
+    }
+
+    /// <summary>Frames must come in time order.</summary>
+    public TrackedFrame Step(AmplitudeFrame frame)
+    {
+        double root = Math.Sqrt(Math.Max(0, frame.Time - (lastTime ?? frame.Time)));
+        lastTime = frame.Time;
+        var readings = Corrected(frame).ToList();
+        List<Link> links = Links(readings);
+        Dictionary<Node, SensorStatus> statuses = [];
+        foreach (SensorFilter filter in filters)
+        {
+            filter.Walk(root * wander.Millimetres, root * wander.Radians);
+            List<Link> own = filters.Length == 1 ? links : links.FindAll(link => link.Sensor == filter.Sensors[0]), accepted = filter.Update(own);
+            Rejected += own.Count - accepted.Count;
+            foreach (Node sensor in filter.Sensors)
+            {
+                (int offered, int used) = (own.Count(link => link.Touches(sensor)), accepted.Count(link => link.Touches(sensor)));
+                statuses[sensor] = offered == 0 ? SensorStatus.Coasting : 2 * used < offered ? SensorStatus.Undetermined : start.StatusOf(sensor);
+            }
+        }
+
+        return Report(frame.Time, statuses, readings);
+    }
+
+    // A floating array is shown where it best fits its first pose, and then put back for the filter.
+    private TrackedFrame Report(double time, Dictionary<Node, SensorStatus> statuses, List<Amplitude> readings)
+    {
+        Node[] sensors = start.Topology.Sensors;
+        var filtered = new Snapshot(sensors.Select(sensor => sensor.Pose));
+        if (start.Topology.Floats)
+        {
+            ArrayFrame.Align(sensors, sensor => (firstPoses[sensor].Position, firstPoses[sensor].Rotation));
+        }
+
+        var poses = filters.SelectMany(filter => filter.Sensors.Zip(filter.Poses(start.Topology.Floats))).ToDictionary();
+        var estimates = Array.ConvertAll(network.Sensors, sensor => statuses.GetValueOrDefault(sensor, SensorStatus.Undetermined) is var status
+            && status != SensorStatus.Undetermined ? start.Estimate(sensor, status, poses[sensor]) : start.Estimate(sensor, status, null));
+        var result = new TrackedFrame(time, estimates, FindCoils(new HeadCoilFinder(start, estimates), readings));
+        filtered.Restore();
+        return result;
+    }
+
+    private List<FoundCoil> FindCoils(HeadCoilFinder finder, List<Amplitude> readings)
+    {
+        List<FoundCoil> found = [];
+        foreach (var coil in readings.Where(reading => network.IsSought(network.OwnerOf(reading.Coil))).GroupBy(reading => reading.Coil))
+        {
+            var values = coil.Select(reading => (reading.Channel, reading.Field, reading.Noise)).ToList();
+            FoundCoil? one = coilPlaces.Remove(coil.Key, out Vec3 last) ? finder.Find(coil.Key, values, last) : null;
+            if ((one?.Estimate.Status == SensorStatus.Ok ? one : finder.Find(coil.Key, values)) is { } located)
+            {
+                found.Add(located);
+                if (located.Estimate.Status == SensorStatus.Ok)
+                {
+                    coilPlaces[coil.Key] = located.Estimate.Position;
+                }
+            }
+        }
+
+        return found;
+    }
+
+    // With the wiring that the first sweep found.
+    private IEnumerable<Amplitude> Corrected(AmplitudeFrame frame)
+    {
+        foreach (FieldAmplitude amplitude in frame.Amplitudes.Select(Couplings.Checked))
+        {
+            (int coil, int coilSign) = start.Coils.Correct(network.CoilLine(amplitude.Source, amplitude.Coil), amplitude.FieldPicotesla);
+            (int channel, int sign) = start.Channels.Correct(network.ChannelLine(amplitude.Sensor, amplitude.Axis), amplitude.FieldPicotesla);
+            if (coilSign * sign != 0 && coil / 3 != channel / 3)
+            {
+                double noise = start.Couplings.NoiseIsStated ? amplitude.NoisePicotesla ?? throw NoNoise(amplitude) : 1;
+                yield return new Amplitude(coil, channel, coilSign * sign * amplitude.FieldPicotesla, noise);
+            }
+        }
+
+        static FiduciaException NoNoise(FieldAmplitude amplitude) =>
+            new($"An amplitude from {amplitude.Source} to {amplitude.Sensor} states no noise, though the first ones do. State it for all, or none.");
+    }
+
+    // Weak links first: they are the most nearly linear.
+    private List<Link> Links(List<Amplitude> readings)
+    {
+        bool IsPlaced(Node node) => node.IsSensor ? firstPoses.ContainsKey(node) : start.Topology.Externals.Contains(node);
+        return [.. readings.OrderBy(reading => reading.Coil)
+            .GroupBy(reading => (Source: network.OwnerOf(reading.Coil), Sensor: network.OwnerOf(reading.Channel)))
+            .Where(link => IsPlaced(link.Key.Source) && IsPlaced(link.Key.Sensor) && (filters.Length == 1 || !link.Key.Source.IsSensor))
+            .Select(link => new Link(link.Key.Source, link.Key.Sensor, [.. link.Select(ReadingOf)]))
+            .OrderBy(link => link.Strength)];
+    }
+
+    private Reading ReadingOf(Amplitude amplitude)
+    {
+        double magnitude = network.OwnerOf(amplitude.Coil).FieldAt(network.OwnerOf(amplitude.Channel).Position, amplitude.Coil % 3).Length;
+        return new Reading(amplitude.Coil % 3, amplitude.Channel % 3, amplitude.Field, 1 / start.Noise.Sigma(amplitude.Channel, amplitude.Noise, magnitude));
+    }
+
+    private readonly record struct Amplitude(int Coil, int Channel, double Field, double Noise);
+}
