@@ -19,8 +19,12 @@ internal sealed class EnvironmentOptions
     public (TrackerEnvironment[] Environments, Vec3 Centre) Read(Job job)
     {
         string[] paths = job.Get(models);
-        List<TrackerEnvironment> rooms = paths.Length == 0 || job.Get(undistorted) ? [TrackerEnvironment.Undistorted] : [];
-        rooms.AddRange(paths.Select(path => new TrackerEnvironment(NameOf(path), DistortionModelFile.Read(path))));
+        List<TrackerEnvironment> rooms = [.. paths.Select(path => new TrackerEnvironment(NameOf(path), DistortionModelFile.Read(path)))];
+        if (paths.Length == 0 || job.Get(undistorted))
+        {
+            rooms.Add(TrackerEnvironment.Undistorted);
+        }
+
         foreach (TrackerEnvironment room in rooms.Where(room => room.Model?.Freedom == Freedom.Position))
         {
             job.Warn(
@@ -30,7 +34,7 @@ internal sealed class EnvironmentOptions
 
         return (
             [.. rooms.Zip(DesignComparison.Distinct(rooms.Select(room => room.Name)), (room, name) => room with { Name = name })],
-            rooms.Find(room => room.Model is not null)?.Model!.Uncertainty.Box.BoxToTracker.Position ?? Vec3.Zero);
+            rooms[0].Model?.Uncertainty.Box.BoxToTracker.Position ?? Vec3.Zero);
     }
 
     // Every fit writes model.json, so its folder says more than its name.
