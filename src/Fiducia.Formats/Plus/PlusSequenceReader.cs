@@ -32,10 +32,11 @@ internal sealed class PlusSequenceReader(LineReader lines)
 
     private IEnumerable<PoseReading> Readings(Action<string>? warn)
     {
-        bool closed = false;
+        bool closed = false, lineIsCut = false;
         while (!closed && lines.TryRead(out ReadOnlySpan<char> line))
         {
             (string key, string value) = Split(line);
+            lineIsCut = lines.IsUnterminated;
             isNrrd |= key.StartsWith("NRRD000", StringComparison.Ordinal);
             closed = isNrrd ? key == "" : key == "ElementDataFile";
             if (key is "DimSize" or "sizes")
@@ -59,7 +60,7 @@ internal sealed class PlusSequenceReader(LineReader lines)
         }
 
         // Only an NRRD header may simply stop. In a cut file, the last frame may have lost a status or half a number.
-        bool whole = closed || isNrrd && !lines.IsUnterminated && frames + 1 >= statedFrames;
+        bool whole = closed || isNrrd && !lineIsCut && frames + 1 >= statedFrames;
         foreach (PoseReading reading in whole ? EndFrame() : [])
         {
             yield return reading;

@@ -11,7 +11,7 @@ namespace Fiducia.Simulation.Trackers;
 /// </summary>
 /// <param name="seed">Sets the poses and the noise.</param>
 /// <param name="freedom">A 6-DoF sensor has two coils, along its z and x axes; the others have one.</param>
-/// <param name="metal">0 for none; 1 gives errors of about 2 mm.</param>
+/// <param name="metal">0 for none; 1 gives errors of about 1.2 mm.</param>
 /// <param name="noise">0 for none; 1 gives a jitter of about 0.1 mm.</param>
 internal sealed class TrackerPhantom(long seed, Freedom freedom = Freedom.Axis, double metal = 1, double noise = 1)
 {

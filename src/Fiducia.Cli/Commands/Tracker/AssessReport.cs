@@ -50,7 +50,7 @@ internal static class AssessReport
         }
 
         List<object?[]> rows = [Row("Reference to tracker", registration.ReferenceToTracker, true)];
-        if (registration.OffsetIsDetermined)
+        if (registration.OffsetSigma is not null)
         {
             rows.Add(Row("Sensor to reference body", registration.SensorToBody, set.Freedom == Freedom.Full));
         }

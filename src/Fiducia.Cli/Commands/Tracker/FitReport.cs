@@ -64,7 +64,7 @@ internal static class FitReport
 
         Vec3 size = 2 * fit.Model.Field.Box.HalfSize;
         page.Heading("Conditioning").Note(
-            $"The samples span {size.X:0} × {size.Y:0} × {size.Z:0} mm. The regularised equations have {fit.Chosen.Terms} terms for " +
+            $"The model covers a box of {size.X:0} × {size.Y:0} × {size.Z:0} mm. The regularised equations have {fit.Chosen.Terms} terms for " +
             $"{fit.Pairs.Count - fit.WildPairs.Count} pairs, and a condition number of about {fit.ConditionNumber:G2}. " +
             (fit.ConditionNumber > PoorCondition ? "That is poor: lower the order or raise the regularisation." : "Rounding does not affect the result."));
 

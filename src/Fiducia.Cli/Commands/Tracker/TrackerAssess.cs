@@ -56,14 +56,14 @@ internal static class TrackerAssess
 
         ItkTransformFile.Write(job.Output.PathFor("ReferenceToTracker.tfm"), registration.ReferenceToTracker);
         job.Summarize(new { referenceToTracker = registration.ReferenceToTracker });
-        if (registration.OffsetIsDetermined)
+        if (registration.OffsetSigma is not null)
         {
             Vec3 offset = registration.SensorToBody.Position;
             job.Summarize(new { sensorOffset_mm = offset, sensorOffsetSd_mm = registration.OffsetSigma });
             job.Summarize(new { sensorToBody = set.Freedom == Freedom.Full ? registration.SensorToBody : (Pose?)null });
             job.Say($"The sensor lies at {offset} mm on the reference body");
         }
-        else if (registration.OffsetSigma is not null)
+        else if (registration.Scope == RegistrationScope.FrameAndOffset)
         {
             job.Warn("The reference body turns too little to tell the sensor's offset from the frame, so no offset is given. " +
                 "The errors hold for the rotations that were sampled.");

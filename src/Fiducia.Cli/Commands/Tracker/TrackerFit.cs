@@ -79,7 +79,7 @@ internal sealed class TrackerFit
             (fit.WildPairs.Count > ManyWild * fit.Pairs.Count,
                 $"{fit.WildPairs.Count} pairs are wild, and are left out of every figure. See residuals.csv, and check the recording."),
             (sides[0] < ThinShare * sides[2],
-                $"The samples lie in a slab {sides[0]:0} mm thick, so the model holds only there. Sample at other depths too."),
+                $"The samples are nearly flat, so the model covers only a slab {sides[0]:0} mm thick. Sample at other depths too."),
             (fit.Chosen.NewDirections?.Millimetres > DirectionPenalty * fit.HeldOutRmsMm,
                 $"The sensor took few directions. Between them expect about {fit.Chosen.NewDirections?.Millimetres:0.00} mm, " +
                 $"not {fit.HeldOutRmsMm:0.00}. More directions would help more than more places."),

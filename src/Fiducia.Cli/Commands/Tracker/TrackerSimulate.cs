@@ -18,7 +18,7 @@ internal static class TrackerSimulate
     public static Command Create()
     {
         Option<int> seed = CommandOptions.Seed();
-        Option<double> metal = CommandOptions.Number("--metal", "How much metal is near: 0 for none, 1 for errors of about 2 mm.", 1, 0, 5);
+        Option<double> metal = CommandOptions.Number("--metal", "How much metal is near: 0 for none, 1 for errors of about 1.2 mm.", 1, 0, 5);
         Option<double> noise = CommandOptions.Number("--noise", "0 for none, 1 for a jitter of about 0.1 mm.", 1, 0, 20);
         Option<int> rows = CommandOptions.Integer("--rows", "Of freehand.csv. check.csv and the sweep have half as many.", 2000, 20, 1_000_000);
         Option<int> wild = CommandOptions.Integer("--wild", "Readings of freehand.csv and fixture.csv that are thrown far off.", 0, 0, 500);

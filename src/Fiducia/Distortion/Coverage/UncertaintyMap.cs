@@ -24,7 +24,7 @@ internal sealed record UncertaintyMap
     private const double DoublingShare = 0.1;
 
     // Far from every sampled direction, the error stops growing with the gap.
-    private const double MaxGapRatio = 1.5;
+    private const double MaxGapRatio = 2;
 
     public required SampledBox Box { get; init; }
 
@@ -56,7 +56,8 @@ internal sealed record UncertaintyMap
             : unexplainedMm > ExplainedMm ? CorrectionStatus.Ambiguous
             : CorrectionStatus.Ok;
 
-        double unsampledShare = Square(Math.Min(gap / UnsampledGap, MaxGapRatio));
+        // The variance rises as the gap squared at first and levels off later; in between it is close to linear.
+        double unsampledShare = Math.Min(gap / UnsampledGap, MaxGapRatio);
         double rawShare = Square(beyond / (DoublingShare * Box.Diagonal)) + (unexplainedMm > ExplainedMm ? 1 : 0);
         Mat3 turnShape = freedom switch
         {

@@ -31,8 +31,6 @@ internal sealed class Harmonics(int degree, bool roll) : IDirectionBasis
 
     public int DegreeOf(int term) => term < AxisTerms ? (int)Math.Sqrt(term) : term < AxisTerms + LinearRollTerms ? 1 : 2;
 
-    public bool IsRoll(int term) => term >= AxisTerms;
-
     public void Evaluate(in Rotation rotation, Span<double> values)
     {
         OfAxis(rotation.AxisZ, degree, values);

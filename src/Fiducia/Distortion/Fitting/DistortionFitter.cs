@@ -32,28 +32,29 @@ internal static class DistortionFitter
         }
 
         var search = new RecipeSearch(samples, options, cancellation);
-        FoldFields[] finalists = [.. Finalists(search, options).Select(trial => trial.Recipe.CrossFit(samples))];
-        FoldFields chosen = finalists.MinBy(fields => fields.Judge().Score)!;
+        Trial[] best = [.. Finalists(search, options)];
+        int winner = Array.IndexOf(best, best.Aggregate(search.Simpler));
+        FoldFields[] finalists = [.. best.Select(trial => trial.Fits)];
 
         // The chosen model sees finer than the pilot: it clears some rows and convicts others.
-        if (Tame(samples, chosen) is var kept && !kept.SequenceEqual(samples.Kept))
+        if (Tame(samples, finalists[winner]) is var kept && !kept.SequenceEqual(samples.Kept))
         {
             samples = samples.Keeping(kept);
             finalists = [.. finalists.Select(fields => fields.Recipe.CrossFit(samples))];
-            chosen = finalists.Single(fields => fields.Recipe == chosen.Recipe);
         }
 
         cancellation.ThrowIfCancellationRequested();
-        PoseError[][] left = chosen.Corrections();
-        (ErrorField field, double condition) = chosen.Recipe.Fit(samples);
+        PoseError[][] left = finalists[winner].Corrections();
+        best = [.. finalists.Select((fields, i) => fields.Judge(i == winner ? left : fields.Corrections()))];
+        (ErrorField field, double condition) = best[winner].Recipe.Fit(samples);
         UncertaintyMap uncertainty = UncertaintyEstimation.Estimate(samples, field, left[0], left.ElementAtOrDefault(1));
         return new DistortionFit
         {
             Model = new DistortionModel(field, uncertainty, registration?.ReferenceToTracker.Inverse() ?? Pose.Identity),
             WildPairs = [.. Enumerable.Range(0, pairs.Count).Except(samples.Kept)],
             Raw = ErrorSize.Of(samples.Errors, samples.Kept),
-            Chosen = chosen.Judge(left),
-            Finalists = [.. finalists.Select(fields => fields.Judge(fields == chosen ? left : fields.Corrections()))],
+            Chosen = best[winner],
+            Finalists = best,
             Trials = search.Trials,
             Pairs = samples.Pairs,
             HeldOutErrors = left[0],

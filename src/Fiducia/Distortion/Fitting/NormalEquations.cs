@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using Fiducia.Numerics;
 
@@ -50,15 +51,19 @@ internal sealed class NormalEquations
     /// <summary>The C that minimises Σ w |φᵀC − e|² + Σₖ penaltyₖ |Cₖ − priorₖ|², over all rows or all but one fold's.</summary>
     public Matrix Solve(double[] penalty, (int Split, int Fold)? without, Matrix? prior = null)
     {
-        Matrix factor = Factor(penalty, without, prior), solution = factor.ColumnRange(Terms, PoseError.Size).Clone();
-        Cholesky.SolveUpper(factor, solution);
+        // Fresh pages for each of hundreds of large factors would cost as much as the arithmetic.
+        double[] space = ArrayPool<double>.Shared.Rent(Terms * total.Columns);
+        Matrix factor = Factor(new Matrix(space, Terms, total.Columns), penalty, without, prior);
+        Matrix solution = factor.ColumnRange(Terms, PoseError.Size).Clone();
+        Cholesky.Solve(factor, solution);
+        ArrayPool<double>.Shared.Return(space);
         return solution;
     }
 
     /// <summary>The largest eigenvalue over the smallest, by power iteration, once the diagonal is scaled to 1.</summary>
     public double ConditionNumber(double[] penalty)
     {
-        Matrix factor = Factor(penalty, null, null);
+        Matrix factor = Factor(new Matrix(Terms, total.Columns), penalty, null, null);
         double[] scale = [.. penalty.Select((weight, k) => Math.Sqrt(total[k, k] + weight))];
         double largest = LargestEigenvalue([.. scale.Select(s => 1 / s)], v =>
         {
@@ -99,11 +104,12 @@ internal sealed class NormalEquations
         }
     }
 
-    private Matrix Factor(double[] penalty, (int Split, int Fold)? without, Matrix? prior)
+    // Gives [U | ΦᵀWE].
+    private Matrix Factor(Matrix system, double[] penalty, (int Split, int Fold)? without, Matrix? prior)
     {
         // Subtracting a fold leaves rounding errors of the total's size, which the diagonal must outweigh.
         const double Rounding = 1e-12;
-        Matrix system = total.Clone();
+        total.CopyTo(system);
         if (without is var (split, fold))
         {
             AddUpper(system, heldOut[split][fold], -1);
@@ -118,7 +124,7 @@ internal sealed class NormalEquations
             }
         }
 
-        return Cholesky.TryFactor(system)
+        return BlockedCholesky.TryFactor(system.ColumnRange(0, Terms))
             ? system
             : throw new FiduciaException("The samples cannot determine this model. Lower the order, or raise the regularisation.");
     }

@@ -25,13 +25,17 @@ internal readonly record struct ErrorSize(double Millimetres, double Radians)
 }
 
 /// <summary>A recipe with its held-out errors.</summary>
-internal sealed record Trial(Recipe Recipe, int Terms, ErrorSize NewPlaces, ErrorSize? NewDirections)
+internal sealed record Trial(FoldFields Fits, ErrorSize NewPlaces, ErrorSize? NewDirections)
 {
     // Position matters most to users, so orientation gets half its say.
     private const double TurnWeight = 0.5;
 
     // Keeps the logarithm finite for data without noise or without orientations.
     private const double Negligible = 1e-9;
+
+    public Recipe Recipe => Fits.Recipe;
+
+    public int Terms => Fits.Fields[0][0].Terms;
 
     /// <summary>The logarithm of a geometric mean of the errors: 0.01 less is 1 % better.</summary>
     public double Score => NewDirections is { } directions ? (Log(NewPlaces) + 2 * Log(directions)) / 3 : Log(NewPlaces);
@@ -60,8 +64,8 @@ internal sealed record FoldFields(Recipe Recipe, Samples Samples, ErrorField[][]
         return PoseError.Between(corrected, Samples.Pairs[row].Reference, Samples.Freedom);
     });
 
-    public Trial Judge(PoseError[][] errors) => new(
-        Recipe, Fields[0][0].Terms, ErrorSize.Of(errors[0], Samples.Kept), errors.Length > 1 ? ErrorSize.Of(errors[1], Samples.Kept) : null);
+    public Trial Judge(PoseError[][] errors) => 
+        new(this, ErrorSize.Of(errors[0], Samples.Kept), errors.Length > 1 ? ErrorSize.Of(errors[1], Samples.Kept) : null);
 
     public Trial Judge() => Judge(Residuals());
 

@@ -3,14 +3,17 @@ namespace Fiducia.Distortion;
 /// <summary>Looks for each family's recipe with the least held-out error, and keeps the best trial at each order.</summary>
 internal sealed class RecipeSearch(Samples samples, DistortionOptions options, CancellationToken cancellation)
 {
-    // A larger model must be this much better, 0.5 %, to be preferred: less is luck.
-    private const double WorthwhileGain = 0.005;
+    // A change of penalty must gain this much, 0.5 %, to be worth following.
+    private const double TuningGain = 0.005;
+
+    // Two models' scores differ by chance by about this, divided by the root of the number of places.
+    private const double ChanceGain = 0.3;
 
     // The orders rise until this many in a row have not helped.
     private const int Patience = 2;
 
-    // Solving costs the cube of the terms. The penalties are tuned on a small model, and only touched up on a large one.
-    private const int TuningTerms = 550, MaxTerms = 1600;
+    // Solving costs the cube of the terms. The penalties are tuned on small models only.
+    private const int TuningTerms = 550, MaxTerms = 1600, TuningPasses = 3;
 
     // For the progress bar: the orders that the smooth model and three blended ones usually climb.
     private const int UsualTrials = 28;
@@ -26,17 +29,17 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
     private bool UsesAxis => samples.AxisVaries && !options.IgnoreDirection;
 
     /// <summary>A modest model, good enough to tell wild rows from the rest.</summary>
-    public static SmoothRecipe Pilot(Samples samples) => new(3, 10 * DefaultRegularisation) { Axis = samples.AxisVaries };
+    public static SmoothRecipe Pilot(Samples samples) => new(3, 10 * DefaultRegularisation) { Axis = samples.AxisVaries, Roll = samples.RollVaries };
 
     public Trial BestSmooth()
     {
-        var start = new SmoothRecipe(0, options.Regularisation ?? DefaultRegularisation) { Axis = UsesAxis };
-        SmoothRecipe recipe = ChooseTerms(Tune(Sized(start), passes: 3));
+        var start = new SmoothRecipe(0, options.Regularisation ?? DefaultRegularisation) { Axis = UsesAxis, Roll = samples.RollVaries && !options.IgnoreDirection };
+        SmoothRecipe recipe = ChooseTerms(Tune(Sized(start)));
         IEnumerable<int> orders = options.Order is { } order
             ? [order]
             : Enumerable.Range(0, LegendreBasis.MaxOrder + 1).TakeWhile(n => (recipe with { Order = n }).Terms <= MaxTerms);
         Trial best = Climb(orders, n => Try(recipe with { Order = n }));
-        Trial tuned = Tune((SmoothRecipe)best.Recipe, passes: best.Terms <= TuningTerms ? 3 : 0);
+        Trial tuned = best.Terms <= TuningTerms ? Tune((SmoothRecipe)best.Recipe) : best;
         trials[trials.IndexOf(best)] = tuned;
         return tuned;
     }
@@ -52,8 +55,9 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
             .Aggregate(Simpler);
     }
 
-    /// <summary>The first, unless the second is clearly better.</summary>
-    public static Trial Simpler(Trial first, Trial second) => second.Score < first.Score - WorthwhileGain ? second : first;
+    /// <summary>The first, unless the second is better by more than luck.</summary>
+    public Trial Simpler(Trial first, Trial second) =>
+        second.Score < first.Score - ChanceGain / Math.Sqrt(samples.Places.Length) ? second : first;
 
     // At the highest order that is quick to tune.
     private SmoothRecipe Sized(SmoothRecipe recipe) => Enumerable.Range(1, options.Order ?? BernsteinBasis.MaxOrder)
@@ -79,14 +83,14 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
     // Whether the error depends on direction at all, on roll, and on which end of the axis is which.
     private SmoothRecipe ChooseTerms(Trial best)
     {
-        if (UsesAxis)
+        if (Current().Roll)
         {
-            best = Simpler(Try(Current() with { Axis = false }), best);
+            best = Simpler(Try(Current() with { Roll = false }), best);
         }
 
-        if (samples.RollVaries && !options.IgnoreDirection)
+        if (Current().Axis)
         {
-            best = Simpler(best, Try(Current() with { Roll = true }));
+            best = Simpler(Try(Current() with { Axis = false }), best);
         }
 
         if (Current().Axis || Current().Roll)
@@ -100,19 +104,20 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
     }
 
     // Coordinate descent: each penalty in turn is stepped up or down for as long as that helps.
-    private Trial Tune(SmoothRecipe recipe, int passes)
+    private Trial Tune(SmoothRecipe recipe)
     {
         NormalEquations equations = recipe.Equations(samples);
         Dictionary<SmoothRecipe, Trial> known = [];
         Trial best = Judge(recipe);
-        for (int pass = 0; pass < passes; pass++)
+        for (int pass = 0; pass < TuningPasses; pass++)
         {
             foreach (Func<SmoothRecipe, SmoothRecipe> move in Moves(recipe))
             {
                 for (Trial? before = null; before != best;)
                 {
                     before = best;
-                    best = Simpler(best, Judge(move((SmoothRecipe)best.Recipe)));
+                    Trial next = Judge(move((SmoothRecipe)best.Recipe));
+                    best = next.Score < best.Score - TuningGain ? next : best;
                 }
             }
         }

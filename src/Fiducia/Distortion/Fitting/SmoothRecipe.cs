@@ -10,8 +10,8 @@ namespace Fiducia.Distortion;
 /// </summary>
 internal sealed record SmoothRecipe(int Order, double Regularisation) : Recipe(Order, Regularisation)
 {
-    // Odd and roll terms are corrections to the main effect, so they start this many orders later.
-    private const int MinorTermDelay = 1;
+    // Odd terms are corrections to the main effect, so they start this many orders later.
+    private const int OddTermDelay = 1;
 
     public override DistortionModelKind Kind => DistortionModelKind.Smooth;
 
@@ -68,7 +68,7 @@ internal sealed record SmoothRecipe(int Order, double Regularisation) : Recipe(O
         Harmonics harmonics = Harmonics;
         return [.. Enumerable.Range(0, harmonics.Count).Select(m =>
         {
-            int degree = harmonics.DegreeOf(m), delay = degree % 2 == 1 || harmonics.IsRoll(m) ? MinorTermDelay : 0;
+            int degree = harmonics.DegreeOf(m), delay = degree % 2 == 1 ? OddTermDelay : 0;
             return degree % 2 == 1 && !Odd ? 0 : LegendreBasis.CountUpTo(Order - (degree + 1) / 2 - delay);
         })];
     }

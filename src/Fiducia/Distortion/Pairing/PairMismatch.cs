@@ -59,24 +59,3 @@ internal sealed class PairMismatch(RegistrationState state, PosePair pair) : IMe
         }
     }
 }
-
-/// <summary>A body that never turns hides the offset within the frame. This weak pull then leaves the offset at zero.</summary>
-internal sealed class OffsetPrior(PoseBlock sensorToBody) : IMeasurementModel
-{
-    private const double SigmaMm = 300;
-
-    private readonly StateBlock[] blocks = [sensorToBody];
-
-    public int Dimension => 3;
-
-    public ReadOnlySpan<StateBlock> Blocks => blocks;
-
-    public void Evaluate(Span<double> residual, Jacobians jacobians)
-    {
-        (sensorToBody.Value.Position / SigmaMm).CopyTo(residual);
-        if (jacobians.Wanted)
-        {
-            (1 / SigmaMm * Mat3.Identity).CopyTo(jacobians[sensorToBody]);
-        }
-    }
-}

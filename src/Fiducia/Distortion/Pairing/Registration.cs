@@ -7,9 +7,9 @@ namespace Fiducia.Distortion;
 /// <summary>The rigid transforms for which measured ≈ referenceToTracker · reference · sensorToBody.</summary>
 /// <param name="ReferenceToTracker">The frame between the instruments.</param>
 /// <param name="SensorToBody">The sensor on the reference body.</param>
-/// <param name="OffsetSigma">The offset's standard deviations in mm, were the errors independent; null if it was not solved.</param>
-/// <param name="MedianMm">The median distance that is left.</param>
-internal sealed record Registration(Pose ReferenceToTracker, Pose SensorToBody, Vec3? OffsetSigma, double MedianMm)
+/// <param name="Scope">What was solved.</param>
+/// <param name="OffsetSigma">The offset's standard deviations in mm, were the errors independent; null if it is not determined.</param>
+internal sealed record Registration(Pose ReferenceToTracker, Pose SensorToBody, RegistrationScope Scope, Vec3? OffsetSigma)
 {
     private const int MinPairs = 3, MinPairsWithOffset = 6, StartPairs = 60, MaxSolvedPairs = 5000, Reweightings = 3;
 
@@ -24,8 +24,6 @@ internal sealed record Registration(Pose ReferenceToTracker, Pose SensorToBody, 
 
     // An offset less sure than this is a by-product of the fit, not a measurement.
     private const double MaxOffsetSigmaMm = 5;
-
-    public bool OffsetIsDetermined => OffsetSigma is { Length: < MaxOffsetSigmaMm };
 
     public static Registration Solve(IReadOnlyList<PosePair> pairs, Freedom freedom, RegistrationScope scope)
     {
@@ -51,11 +49,9 @@ internal sealed record Registration(Pose ReferenceToTracker, Pose SensorToBody, 
         }
 
         Mat3 shift = Mat3.From(covariance[state.SensorToBody]);
-        return new Registration(
-            state.ReferenceToTracker.Value,
-            state.SensorToBody.Value,
-            offset ? new Vec3(Math.Sqrt(shift[0, 0]), Math.Sqrt(shift[1, 1]), Math.Sqrt(shift[2, 2])) : null,
-            MedianLength * state.ShiftSigma);
+        var sigma = new Vec3(Math.Sqrt(shift[0, 0]), Math.Sqrt(shift[1, 1]), Math.Sqrt(shift[2, 2]));
+        bool determined = sigma.Length < MaxOffsetSigmaMm && !new HiddenOffset(state.SensorToBody, many).HoldsAny;
+        return new Registration(state.ReferenceToTracker.Value, state.SensorToBody.Value, scope, offset && determined ? sigma : null);
     }
 
     /// <summary>At most so many items, evenly spread.</summary>
@@ -90,9 +86,9 @@ internal sealed record Registration(Pose ReferenceToTracker, Pose SensorToBody, 
 
     private static LeastSquares Refine(RegistrationState state, PosePair[] pairs, bool offset)
     {
-        var solver = new LeastSquares { MaxIterations = 30, Tolerance = 1e-8 };
+        var solver = new LeastSquares { MaxIterations = 30 };
         Array.ForEach(pairs, pair => solver.Add(new PairMismatch(state, pair), RobustLoss.Cauchy(WildSigmas)));
-        solver.Add(new OffsetPrior(state.SensorToBody));
+        solver.Add(new HiddenOffset(state.SensorToBody, pairs));
         if (!offset)
         {
             solver.Fix(state.SensorToBody);

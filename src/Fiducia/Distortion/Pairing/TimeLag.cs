@@ -13,7 +13,7 @@ internal static class TimeLag
 
     // Speed over a shorter time is mostly jitter.
     private const double LeastStepSeconds = 0.1;
-    private const double ResolutionSeconds = 5e-5;
+    private const double ResolutionSeconds = 1e-4;
 
     // Unrelated speed curves reach about 0.3 by chance at the best of many lags.
     private const double LeastCorrelation = 0.5;
@@ -28,26 +28,18 @@ internal static class TimeLag
             return null;
         }
 
-        double best = lags.MinBy(lag => Mismatch(lag, Registration.Solve(measured.PairWith(reference, lag, TrialPairs), freedom, scope)));
-
-        // Lag and transforms hardly trade off, so they are refined in turn.
-        for (int round = 0; round < 2; round++)
+        (double Lag, double Mismatch) best = lags.Select(Try).MinBy(trial => trial.Mismatch);
+        for (double change = step; change > ResolutionSeconds; change /= 2)
         {
-            Registration registration = Registration.Solve(measured.PairWith(reference, best, TrialPairs), freedom, scope);
-            for (double spacing = step; spacing > ResolutionSeconds; spacing /= 2)
-            {
-                double centre = best, apart = spacing;
-                best = Enumerable.Range(-2, 5).Select(k => centre + k * apart).MinBy(lag => Mismatch(lag, registration));
-            }
+            best = new[] { best, Try(best.Lag - change), Try(best.Lag + change) }.MinBy(trial => trial.Mismatch);
         }
 
-        return best;
+        return best.Lag;
 
-        // The mean distance, which wild readings sway less than the RMS.
-        double Mismatch(double lag, Registration registration) => registration.Apply(measured.PairWith(reference, lag, MaxSteps))
-            .Select(pair => pair.Measured.Position.DistanceTo(pair.Reference.Position))
-            .DefaultIfEmpty(double.MaxValue)
-            .Average();
+        // Each lag gets transforms of its own, since they can absorb part of a wrong one. Wild readings sway a mean less than an RMS.
+        (double Lag, double Mismatch) Try(double lag) => (lag, Registration.Solve(measured.PairWith(reference, lag, TrialPairs), freedom, scope)
+            .Apply(measured.PairWith(reference, lag, MaxSteps))
+            .Average(pair => pair.Measured.Position.DistanceTo(pair.Reference.Position)));
     }
 
     // NaN in a dropout. Capped, so that a wild reading cannot outweigh the motion.

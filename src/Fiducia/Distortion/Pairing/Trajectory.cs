@@ -19,8 +19,6 @@ internal sealed class Trajectory
         Interval = Statistics.Median(times.Zip(times.Skip(1), (before, after) => after - before));
     }
 
-    public IReadOnlyList<double> Times => times;
-
     public double Start => times[0];
 
     public double Duration => times[^1] - times[0];
@@ -49,9 +47,12 @@ internal sealed class Trajectory
     /// <summary>Each reading with the reference's pose <paramref name="lag"/> seconds before its time, where that is known.</summary>
     public PosePair[] PairWith(Trajectory reference, double lag, int most = int.MaxValue) =>
     [
-        .. Registration.Thin([.. Enumerable.Range(0, times.Length)], most)
+        .. Registration.Thin(Overlap(reference, lag), most)
             .Select(i => (Measured: poses[i], Reference: reference.At(times[i] - lag)))
             .Where(pair => pair.Reference is not null)
             .Select(pair => new PosePair(pair.Measured, pair.Reference!.Value)),
     ];
+
+    private int[] Overlap(Trajectory reference, double lag) => [.. Enumerable.Range(0, times.Length)
+        .Where(i => times[i] - lag >= reference.Start && times[i] - lag <= reference.times[^1])];
 }
