@@ -29,7 +29,7 @@ internal sealed record StoredModel
     [Description("Smooth models: the highest degree of the axis's spherical harmonics.")]
     public int? HarmonicDegree { get; init; }
 
-    [Description("Smooth models: 26 functions of roll follow the harmonics.")]
+    [Description("Smooth models: 70 functions of roll follow the harmonics.")]
     public bool? Roll { get; init; }
 
     public required Pose TrackerToReference { get; init; }

@@ -44,9 +44,9 @@ public class BasisTests
     }
 
     [Fact]
-    public void Harmonics_and_roll_terms_are_orthonormal_over_all_rotations()
+    public void Harmonics_and_quadratic_roll_terms_are_orthonormal_over_all_rotations()
     {
-        const int Draws = 40_000;
+        const int Draws = 40_000, Orthogonal = 49 + 26;
         var harmonics = new Harmonics(Harmonics.MaxDegree, roll: true);
         var random = new SeededRandom(2);
         Matrix values = new(Draws, harmonics.Count), gram = new(harmonics.Count, harmonics.Count);
@@ -56,7 +56,8 @@ public class BasisTests
         }
 
         Dense.AddGram(gram, values, 1.0 / Draws);
-        Near.Equal(Matrix.Identity(harmonics.Count), gram, 0.04);
+        Near.Equal(Matrix.Identity(Orthogonal), gram.Slice(0, 0, Orthogonal, Orthogonal), 0.04);
+        Assert.All(Enumerable.Range(0, harmonics.Count), term => Assert.Equal(1, gram[term, term], 0.04));
     }
 
     [Fact]

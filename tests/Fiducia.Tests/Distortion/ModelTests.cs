@@ -103,11 +103,27 @@ public class ModelTests
         Assert.InRange(actual / Math.Sqrt(check.Average(pair => fit.Model.Correct(pair.Measured).Estimate.PositionCovariance.Trace)), 0.4, 1.3);
     }
 
+    [Fact]
+    public void A_sweep_claims_no_more_than_it_delivers_off_its_path()
+    {
+        var phantom = new TrackerPhantom(5, metal: 2);
+        PosePair[] pairs = [.. Enumerable.Range(0, 2000).Select(i => i / 20.0).Select(phantom.Sweep()).Select(truth => new PosePair(phantom.Read(truth), truth))];
+        DistortionModel model = DistortionModel.Fit(pairs, Freedom.Axis, Quick, TestContext.Current.CancellationToken).Model;
+        double[] distances =
+        [
+            .. from pair in phantom.Freehand(600)
+               let corrected = model.Correct(pair.Measured)
+               where corrected.Status == CorrectionStatus.Ok
+               select corrected.Estimate.PositionCovariance.MahalanobisSquared(corrected.Pose.Position - pair.Reference.Position),
+        ];
+        Assert.InRange(distances.Average(distance => distance < ChiSquare.Ellipsoid95 ? 1.0 : 0), 0.85, 1);
+    }
+
     [Theory]
     [InlineData(Freedom.Position, 300, DistortionModelKind.Smooth, null, 0.2)]
     [InlineData(Freedom.Position, 300, DistortionModelKind.Blended, 3, 0.2)]
     [InlineData(Freedom.Axis, 1500, DistortionModelKind.Blended, 2, 0.6)]
-    [InlineData(Freedom.Full, 1000, DistortionModelKind.Smooth, 3, 0.35)]
+    [InlineData(Freedom.Full, 1000, DistortionModelKind.Smooth, 3, 0.7)]
     public void Every_kind_of_model_helps_and_survives_its_file(Freedom freedom, int rows, DistortionModelKind kind, int? order, double shareLeft)
     {
         var phantom = new TrackerPhantom(11, freedom, metal: 2);

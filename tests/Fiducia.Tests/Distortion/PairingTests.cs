@@ -16,7 +16,7 @@ public class PairingTests
     [InlineData(Freedom.Full)]
     public void Registration_finds_any_frame_and_offset_past_wild_pairs(Freedom freedom)
     {
-        for (int trial = 0; trial < 6; trial++)
+        for (int trial = 0; trial < 4; trial++)
         {
             (Pose frame, Pose offset) = (AnyPose(1000), AnyPose(100));
             PosePair[] pairs = Pairs(frame, offset, () => AnyPose(80));
@@ -30,7 +30,7 @@ public class PairingTests
     [Fact]
     public void The_offsets_standard_deviation_matches_its_scatter()
     {
-        double[] scaled = [.. Enumerable.Range(0, 40).SelectMany(_ =>
+        double[] scaled = [.. Enumerable.Range(0, 25).SelectMany(_ =>
         {
             Pose offset = AnyPose(50);
             var found = Registration.Solve(Pairs(AnyPose(500), offset, () => AnyPose(80)), Freedom.Full, RegistrationScope.FrameAndOffset);

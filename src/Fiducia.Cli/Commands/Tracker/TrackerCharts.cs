@@ -1,5 +1,6 @@
 using Fiducia.Distortion;
 using Fiducia.Geometry;
+using Fiducia.Numerics;
 
 namespace Fiducia.Cli.Commands;
 
@@ -8,8 +9,8 @@ internal static class TrackerCharts
 {
     public const int MostPoints = 4000;
 
-    public static object Axes(string x, string y, string yType = "linear") =>
-        new { xaxis = new { title = new { text = x } }, yaxis = new { title = new { text = y }, type = yType, rangemode = "tozero" } };
+    public static object Axes(string x, string y) =>
+        new { xaxis = new { title = new { text = x } }, yaxis = new { title = new { text = y }, rangemode = "tozero" } };
 
     public static object Dots(string name, IReadOnlyList<double> x, IReadOnlyList<double> y) =>
         new { name, x = Thin(x), y = Thin(y), mode = "markers", marker = new { size = x.Count > 500 ? 3 : 6, opacity = 0.55 } };
@@ -46,7 +47,7 @@ internal static class TrackerCharts
                 color = Thin(values),
                 colorscale = "Viridis",
                 cmin = 0,
-                cmax = Numerics.Statistics.Quantile(values, 0.98),
+                cmax = Statistics.Quantile(values, 0.98),
                 colorbar = new { title = new { text = unit }, thickness = 12, len = 0.7 },
             },
         };
@@ -71,7 +72,7 @@ internal static class TrackerCharts
     }
 
     /// <summary>Far enough back to show the whole box.</summary>
-    public static object Scene => new { scene = new { camera = new { eye = new { x = 1.5, y = 1.5, z = 0.9 } } } };
+    public static object Scene => new { scene = new { camera = new { eye = new { x = 1.2, y = 1.8, z = 0.8 } } } };
 
     public static T[] Thin<T>(IReadOnlyList<T> values) => Registration.Thin(values, MostPoints);
 }

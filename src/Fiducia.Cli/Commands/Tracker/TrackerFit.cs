@@ -81,7 +81,7 @@ internal sealed class TrackerFit
             (sides[0] < ThinShare * sides[2],
                 $"The samples are nearly flat, so the model covers only a slab {sides[0]:0} mm thick. Sample at other depths too."),
             (fit.Chosen.NewDirections?.Millimetres > DirectionPenalty * fit.HeldOutRmsMm,
-                $"The sensor took few directions. Between them expect about {fit.Chosen.NewDirections?.Millimetres:0.00} mm, " +
+                $"The sensor took few directions. Far from them expect up to {fit.Chosen.NewDirections?.Millimetres:0.00} mm, " +
                 $"not {fit.HeldOutRmsMm:0.00}. More directions would help more than more places."),
         ];
         Array.ForEach(Array.FindAll(warnings, warning => warning.Applies), warning => job.Warn(warning.Text));

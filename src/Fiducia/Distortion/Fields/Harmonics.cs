@@ -5,13 +5,15 @@ namespace Fiducia.Distortion;
 
 /// <summary>
 /// Real spherical harmonics of the sensor's z axis, degree by degree, each with a mean square of 1. For a 6-DoF sensor
-/// they may be followed by the other linear and quadratic functions of the rotation matrix, which change with roll.
+/// they may be followed by functions that change with roll: the other linear and quadratic functions of the rotation
+/// matrix, and then, since its coils lie along its axes, the harmonics of degrees 4 and 6 of its x and y axes.
 /// </summary>
 internal sealed class Harmonics(int degree, bool roll) : IDirectionBasis
 {
     public const int MaxDegree = 6;
 
-    private const int LinearRollTerms = 6, QuadraticRollTerms = 20;
+    private static readonly int[] RollDegrees =
+        [.. new (int Degree, int Count)[] { (1, 6), (2, 20), (4, 9), (6, 13), (4, 9), (6, 13) }.SelectMany(run => Enumerable.Repeat(run.Degree, run.Count))];
 
     private static readonly double[] Rise = Table((l, m) => l == m
         ? Math.Sqrt((2 * m + 1.0) / Math.Max(1, 2 * m) * (m == 1 ? 2 : 1))
@@ -23,13 +25,13 @@ internal sealed class Harmonics(int degree, bool roll) : IDirectionBasis
 
     public bool Roll => roll;
 
-    public int Count => AxisTerms + (roll ? LinearRollTerms + QuadraticRollTerms : 0);
+    public int Count => AxisTerms + (roll ? RollDegrees.Length : 0);
 
     public Freedom Needs => roll ? Freedom.Full : degree > 0 ? Freedom.Axis : Freedom.Position;
 
     private int AxisTerms => (degree + 1) * (degree + 1);
 
-    public int DegreeOf(int term) => term < AxisTerms ? (int)Math.Sqrt(term) : term < AxisTerms + LinearRollTerms ? 1 : 2;
+    public int DegreeOf(int term) => term < AxisTerms ? (int)Math.Sqrt(term) : RollDegrees[term - AxisTerms];
 
     public void Evaluate(in Rotation rotation, Span<double> values)
     {
@@ -44,6 +46,8 @@ internal sealed class Harmonics(int degree, bool roll) : IDirectionBasis
             Bilinear(x, y, rest[11..]);
             Bilinear(x, z, rest[16..]);
             Bilinear(y, z, rest[21..]);
+            HighDegrees(x, rest[26..]);
+            HighDegrees(y, rest[48..]);
         }
     }
 
@@ -69,6 +73,14 @@ internal sealed class Harmonics(int degree, bool roll) : IDirectionBasis
 
             (cosine, sine) = (cosine * n.X - sine * n.Y, cosine * n.Y + sine * n.X);
         }
+    }
+
+    private static void HighDegrees(Vec3 axis, Span<double> values)
+    {
+        Span<double> all = stackalloc double[Index(MaxDegree, MaxDegree) + 1];
+        OfAxis(axis, MaxDegree, all);
+        all[Index(4, -4)..Index(5, -5)].CopyTo(values);
+        all[Index(6, -6)..].CopyTo(values[9..]);
     }
 
     // The five components of the traceless tensor a bᵀ + b aᵀ of two perpendicular axes.

@@ -19,13 +19,14 @@ internal static class DistortionFitter
     // An error below this is never wild, however exact its neighbours are.
     private const double TameMm = 0.02;
 
-    private const int MaxScreenings = 6;
+    private const int PilotScreenings = 6, FinalScreenings = 2;
 
     public static DistortionFit Fit(IReadOnlyList<PosePair> pairs, Freedom freedom, DistortionOptions options, CancellationToken cancellation)
     {
         Check(pairs, options);
         Registration? registration = options.Register == RegistrationScope.None ? null : Registration.Solve(pairs, freedom, options.Register);
-        Samples samples = Screen(new Samples(registration?.Apply(pairs) ?? pairs, freedom));
+        var samples = new Samples(registration?.Apply(pairs) ?? pairs, freedom);
+        samples = Screen(RecipeSearch.Pilot(samples).CrossFit(samples), RecipeSearch.Pilot, PilotScreenings).Samples;
         if (options.BaseDirections is not null && !samples.AxisVaries)
         {
             throw new FiduciaException("Base directions need pairs in which the sensor points many ways. Leave their number out.");
@@ -34,17 +35,14 @@ internal static class DistortionFitter
         var search = new RecipeSearch(samples, options, cancellation);
         Trial[] best = [.. Finalists(search, options)];
         int winner = Array.IndexOf(best, best.Aggregate(search.Simpler));
-        FoldFields[] finalists = [.. best.Select(trial => trial.Fits)];
 
         // The chosen model sees finer than the pilot: it clears some rows and convicts others.
-        if (Tame(samples, finalists[winner]) is var kept && !kept.SequenceEqual(samples.Kept))
-        {
-            samples = samples.Keeping(kept);
-            finalists = [.. finalists.Select(fields => fields.Recipe.CrossFit(samples))];
-        }
-
+        FoldFields chosen = Screen(best[winner].Fits, _ => best[winner].Recipe, FinalScreenings);
+        samples = chosen.Samples;
+        FoldFields[] finalists =
+            [.. best.Select((trial, i) => i == winner ? chosen : trial.Fits.Samples == samples ? trial.Fits : trial.Recipe.CrossFit(samples))];
         cancellation.ThrowIfCancellationRequested();
-        PoseError[][] left = finalists[winner].Corrections();
+        PoseError[][] left = chosen.Corrections();
         best = [.. finalists.Select((fields, i) => fields.Judge(i == winner ? left : fields.Corrections()))];
         (ErrorField field, double condition) = best[winner].Recipe.Fit(samples);
         UncertaintyMap uncertainty = UncertaintyEstimation.Estimate(samples, field, left[0], left.ElementAtOrDefault(1));
@@ -96,24 +94,20 @@ internal static class DistortionFitter
     }
 
     // The wildest rows hide the others at first, so screening repeats until it changes nothing.
-    private static Samples Screen(Samples samples)
+    private static FoldFields Screen(FoldFields fields, Func<Samples, Recipe> recipeFor, int rounds)
     {
-        for (int round = 0; round < MaxScreenings; round++)
+        for (int round = 0; round < rounds && Tame(fields) is var kept && !kept.SequenceEqual(fields.Samples.Kept); round++)
         {
-            int[] kept = Tame(samples, RecipeSearch.Pilot(samples).CrossFit(samples));
-            if (kept.SequenceEqual(samples.Kept))
-            {
-                break;
-            }
-
-            samples = samples.Keeping(kept);
+            Samples samples = fields.Samples.Keeping(kept);
+            fields = recipeFor(samples).CrossFit(samples);
         }
 
-        return samples;
+        return fields;
     }
 
-    private static int[] Tame(Samples samples, FoldFields fields)
+    private static int[] Tame(FoldFields fields)
     {
+        Samples samples = fields.Samples;
         double[] logSize = [.. fields.Residuals()[0].Select(error => Math.Log(Math.Sqrt(error.Dot(error)) + TameMm))];
         BoxGrid usual = samples.LocalMean(row => logSize[row]);
         return [.. Enumerable.Range(0, logSize.Length).Where(row =>

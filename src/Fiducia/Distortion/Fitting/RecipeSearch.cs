@@ -13,7 +13,7 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
     private const int Patience = 2;
 
     // Solving costs the cube of the terms. The penalties are tuned on small models only.
-    private const int TuningTerms = 550, MaxTerms = 1600, TuningPasses = 3;
+    private const int TuningTerms = 550, MaxTerms = 1900, TuningPasses = 3;
 
     // For the progress bar: the orders that the smooth model and three blended ones usually climb.
     private const int UsualTrials = 28;

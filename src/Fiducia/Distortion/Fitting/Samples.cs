@@ -13,7 +13,7 @@ internal sealed class Samples
     private const double PlaceShare = 0.04;
 
     // Small sets can afford more folds, and suffer most from what a fold withholds.
-    private const int FewRows = 500, FoldsOfFew = 10, FoldsOfMany = 5, DirectionFolds = 6;
+    private const int FewRows = 500, FoldsOfFew = 10, FoldsOfMany = 5, DirectionFolds = 6, SweepStretches = 10;
 
     // With more distinct directions than this, any new direction lies close to a sampled one.
     private const int MaxFixtureDirections = 60;
@@ -41,11 +41,12 @@ internal sealed class Samples
 
         Box = SampledBox.Around([.. kept.Select(PositionOf)]);
         Spacing = Statistics.Median(Places.Select(a => Math.Sqrt(Places.Where(b => b != a).Min(b => (a - b).LengthSquared))));
-        ByPlace = Folds.Deal(placeGroups, pairs.Count <= FewRows ? FoldsOfFew : FoldsOfMany);
 
         Groups? axes = freedom >= Freedom.Axis ? GroupAxes(Vec3.UnitZ) : null, rolls = freedom == Freedom.Full ? GroupAxes(Vec3.UnitX) : null;
         AxisVaries = freedom >= Freedom.Axis && Varies(axes, Vec3.UnitZ);
         RollVaries = freedom == Freedom.Full && Varies(rolls, Vec3.UnitX);
+        IsSweep = (AxisVaries || RollVaries) && FollowsPath();
+        ByPlace = Folds.Deal(IsSweep ? Stretches() : placeGroups, pairs.Count <= FewRows ? FoldsOfFew : FoldsOfMany);
         ByDirection = (AxisVaries ? axes : rolls) is { Count: > 1 } groups && (AxisVaries || RollVaries)
             ? Folds.Deal(groups, DirectionFolds)
             : null;
@@ -71,6 +72,12 @@ internal sealed class Samples
     public bool AxisVaries { get; }
 
     public bool RollVaries { get; }
+
+    /// <summary>
+    /// The sensor turned as it moved along a path. The next place on the path then gives away a held-out one's direction,
+    /// so whole stretches of the path are held out instead.
+    /// </summary>
+    public bool IsSweep { get; }
 
     public Folds ByPlace { get; }
 
@@ -116,6 +123,14 @@ internal sealed class Samples
     }
 
     private Vec3 PositionOf(int row) => Pairs[row].Reference.Position;
+
+    // Most steps from one place to another are far shorter than the places are apart.
+    private bool FollowsPath() => Spacing / 2 > Statistics.Median(Enumerable.Range(1, Pairs.Count - 1)
+        .Where(row => placeGroups.GroupOf[row] != placeGroups.GroupOf[row - 1])
+        .Select(row => PositionOf(row).DistanceTo(PositionOf(row - 1))));
+
+    private Groups Stretches() => Groups.Gather<int>(
+        [.. Enumerable.Range(0, Pairs.Count)], (leader, row) => (long)(row - leader) * SweepStretches < Pairs.Count)!;
 
     // Opposite directions go together, since either would give the other away.
     private Groups? GroupAxes(Vec3 axis)
