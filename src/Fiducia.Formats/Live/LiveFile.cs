@@ -10,6 +10,8 @@ namespace Fiducia.Formats.Live;
 [Description("What `fiducia serve` listens to and works out. Paths are relative to this file.")]
 internal sealed record LiveFile
 {
+    public const double DefaultStale = 0.5;
+
     [Description("Where the input comes from, besides any client of the publishing port that sends some.")]
     public IReadOnlyList<SourceEntry> Sources { get; init; } = [];
 
@@ -39,7 +41,7 @@ internal sealed record LiveFile
 
     [Description("A result older than this is withdrawn. The default is 0.5.")]
     [JsonPropertyName("stale_s")]
-    public double Stale { get; init; } = 0.5;
+    public double Stale { get; init; } = DefaultStale;
 }
 
 internal sealed record SourceEntry

@@ -23,7 +23,7 @@ internal sealed class AidedStudy(CatheterPhantom phantom)
     private static readonly Pose Lowered = new(TrackerPhantom.Centre - new Vec3(0, 0, 300), default);
 
     private static readonly Lazy<DistortionModel> FittedModel = new(() => DistortionModel.Fit(
-        new TrackerPhantom(1, Freedom.Full).Freehand(1500), Freedom.Full, new() { Kind = DistortionModelKind.Smooth, Order = 4, Regularisation = 1e-3 }).Model);
+        new TrackerPhantom(2).Freehand(1500), Freedom.Axis, new() { Kind = DistortionModelKind.Smooth, Order = 3 }).Model);
 
     public static PhantomOptions Options => PhantomPresets.Basic with { Duration = 40, CellSizeMm = 10 };
 
@@ -47,13 +47,13 @@ internal sealed class AidedStudy(CatheterPhantom phantom)
             Ecg = Ecg ? PhantomDevice.WriteEcg(phantom, "ecg.csv", In) : null,
         };
         using var study = new StudyWriter(file, In);
-        var tracker = new TrackerPhantom(1, Freedom.Full, noise: 0);
+        var tracker = new TrackerPhantom(1, noise: 0);
         foreach (PhantomSample sample in phantom.Samples())
         {
             study.WriteSample(sample.Time, sample.Ohms);
             foreach ((double time, string sensor, Pose pose) in sample.Readings)
             {
-                study.WriteReading(time, sensor, Distorted ? tracker.Read(Lowered * pose) : pose);
+                study.WriteReading(time, sensor, Distorted ? Distort(tracker, Lowered * pose) : pose);
             }
         }
 
@@ -64,6 +64,13 @@ internal sealed class AidedStudy(CatheterPhantom phantom)
     {
         DistortionModelFile.Write(path, FittedModel.Value);
         return path;
+    }
+
+    // The tracker reads a position and an axis, and the reference keeps its roll about that axis.
+    private static Pose Distort(TrackerPhantom tracker, Pose truth)
+    {
+        Pose read = tracker.Read(truth);
+        return read with { Rotation = Rotation.Between(truth.Rotation.AxisZ, read.Rotation.AxisZ) * truth.Rotation };
     }
 
     // Errors of the size that biplane tracking leaves at 25 frames a second, and now and then a frame that is not to be trusted.

@@ -1,3 +1,4 @@
+using Fiducia.Formats.OpenIgtLink;
 using static Fiducia.Tests.Live.RunningServer;
 
 namespace Fiducia.Tests.Live;
@@ -31,7 +32,7 @@ public class PageTests
         browser.Click("capture");
         Until(() => live.Server.Engine.Capture.Outcome.StartsWith("Hold", StringComparison.Ordinal));
         live.Send(Transform("<b>x</b>", 14, 0, 20));
-        live.Next<Fiducia.Formats.OpenIgtLink.TransformMessage>(message => message.Matrix.Position.X == 14);
+        live.Next<TransformMessage>(message => message.Matrix.Position.X == 14);
         browser.Shows("banner", "Frozen");
         Thread.Sleep(500);
         Assert.Contains("12.50", browser.TextOf("readings"));

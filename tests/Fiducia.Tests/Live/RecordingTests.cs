@@ -1,6 +1,8 @@
 using Fiducia.Cli.Live;
 using Fiducia.Formats.OpenIgtLink;
+using Fiducia.Formats.Poses;
 using Fiducia.Geometry;
+using Fiducia.Numerics;
 using Fiducia.Simulation.Catheters;
 using static Fiducia.Tests.Live.RunningServer;
 
@@ -34,6 +36,37 @@ public sealed class RecordingTests : IDisposable
         CommandRun.Of("catheter", "locate", temp["run/study.json"], "-o", temp["again"], "--no-report").Succeeds();
         AssertSame("electrodes.csv", "gated.csv");
         Assert.Equal(temp.Read("again/events.csv"), temp.Read("run/events.csv"));
+    }
+
+    [Fact]
+    public void Wild_numbers_and_wrong_shapes_leave_the_filter_running_and_it_recovers()
+    {
+        var phantom = new CatheterPhantom(PhantomPresets.Basic with { Duration = 20, CellSizeMm = 10 });
+        var (device, random) = (new PhantomDevice(phantom), new SeededRandom(1));
+        double[] wild = [double.NaN, double.PositiveInfinity, 1e300, -1e11, 0, 1e-300];
+        DeviceFrame Spoil(DeviceFrame frame) => frame.Array is { } array && frame.Time is > 12 and < 13
+            ? frame with { Array = array with { Values = [.. array.Values.Select(v => random.Index(3) == 0 ? wild[random.Index(6)] : v)] } }
+            : frame;
+
+        using var live = new RunningServer(device.CreateSetup(staleSeconds: 60));
+        live.Send(new ArrayMessage([6, 14], new double[84]) { Device = "Impedance" }, new SensorMessage([]) { Device = "Ecg" });
+        live.Warns("has 6 × 14 values, and the setup needs 14 row(s) of 6");
+        using IgtlEndpoint connection = PhantomDevice.Connect(live.Server);
+        new Player(connection, Assert.Fail) { Speed = 100 }.Play(device.Frames().Select(Spoil), TestContext.Current.CancellationToken);
+        Until(() => live.Server.Engine.Catheters.Samples == 2000, () => live.Warnings);
+
+        Assert.Equal(5, live.State().GetProperty("items").GetArrayLength());
+        Near.Equal(phantom.TruthAt(19.99)[0].Value, live.Server.Engine.Board[0].Markers[0].Position.Value, 1.5);
+    }
+
+    [Fact]
+    public void A_version_1_recording_and_the_example_setups_open()
+    {
+        var setup = new LiveSetup(Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "live", "live.json"));
+        Assert.Equal((250, "deca.10", "Needle"), (setup.Aids.Ecg.Rate, setup.Aids.Xray.Electrode, setup.Tools[0].Name));
+        string study = Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "live", "study.json");
+        Assert.Equal(["Ecg", "Impedance", "XrayTip"], DeviceFrames.OfStudy(study, new()).Select(f => f.Array?.Device).OfType<string>().Distinct().Order());
+        Assert.All(Directory.GetFiles(Repository.PathOf("examples", "live")), path => Assert.Single(new LiveSetup(path).File.Sources));
     }
 
     [Fact]
@@ -92,11 +125,11 @@ public sealed class RecordingTests : IDisposable
         }
 
         // The stylus pivots in these frames, so its tip stays put in the reference's frame.
-        var times = Fiducia.Formats.Poses.PoseFile.Read(sequence).Select("Stylus").Readings.Select(reading => reading.Time.Value).ToArray();
-        var pivoting = Fiducia.Formats.Poses.PoseFile.Read(temp["run/tools.csv"]).Tracks[0].Readings
+        var times = PoseFile.Read(sequence).Select("Stylus").Readings.Select(reading => reading.Time.Value).ToArray();
+        var pivoting = PoseFile.Read(temp["run/tools.csv"]).Tracks[0].Readings
             .Where(row => row.Time >= times[726] - times[0] && row.Time <= times[819] - times[0]).Select(row => row.Pose.Value.Position).ToArray();
         Assert.InRange(pivoting.Length, 85, 94);
-        Assert.InRange(Fiducia.Numerics.Statistics.Rms(pivoting.Select(Vec3.Mean(pivoting).DistanceTo)), 0.3, 0.6);
+        Assert.InRange(Statistics.Rms(pivoting.Select(Vec3.Mean(pivoting).DistanceTo)), 0.3, 0.6);
     }
 
     [Fact]

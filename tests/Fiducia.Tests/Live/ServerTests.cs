@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using Fiducia.Cli;
 using Fiducia.Cli.Live;
 using Fiducia.Formats.OpenIgtLink;
+using Fiducia.Formats.Poses;
 using Fiducia.Geometry;
 using Fiducia.Numerics;
 using static Fiducia.Tests.Live.RunningServer;
@@ -191,7 +192,7 @@ public sealed class ServerTests : IDisposable
 
         CommandRun.Of("tool", "pivot", temp["run/static.csv"], "-o", temp["pivot"], "--no-report").Succeeds();
         Near.Equal(tip, Vec3.From([.. temp.Json("pivot/summary.json").GetProperty("tip_mm").EnumerateArray().Select(v => v.GetDouble())]), 0.2);
-        Assert.All(Fiducia.Formats.Poses.PoseFile.Stream(temp["run/static.csv"]), pair => Assert.Equal(pair.Pose, pair.Reference));
+        Assert.All(PoseFile.Stream(temp["run/static.csv"]), pair => Assert.Equal(pair.Pose, pair.Reference));
         Assert.Equal(13 * 4 * 2, temp.Rows("run/poses.csv").Count);
     }
 

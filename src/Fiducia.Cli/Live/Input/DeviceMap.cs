@@ -11,6 +11,9 @@ internal sealed class DeviceMap
     private const int MaxStrangers = 20;
     private const double FarthestMm = 10_000;
 
+    // Beyond any amplifier in any unit. Such a value counts as not measured, before its square can overflow.
+    private const double LargestValue = 1e12;
+
     // As many as the largest study has in a sample. It bounds what waits in the engine's queue.
     private const int MaxValues = StudySetup.MaxElectrodes * StudySetup.MaxDrives;
 
@@ -131,7 +134,7 @@ internal sealed class DeviceMap
             return null;
         }
 
-        return new Input(channel, null, Array.ConvertAll(values, value => double.IsFinite(value) ? value : double.NaN));
+        return new Input(channel, null, Array.ConvertAll(values, value => Math.Abs(value) < LargestValue ? value : double.NaN));
     }
 
     private Channel? Find(string device, bool isPose)

@@ -31,7 +31,7 @@ internal sealed class PhantomDevice(CatheterPhantom phantom)
     }
 
     /// <summary>The setup of a server that waits for this device on a free port.</summary>
-    public LiveSetup CreateSetup()
+    public LiveSetup CreateSetup(double staleSeconds = LiveFile.DefaultStale)
     {
         DirectoryInfo folder = Directory.CreateTempSubdirectory("fiducia-");
         string In(string name) => Path.Combine(folder.FullName, name);
@@ -44,6 +44,7 @@ internal sealed class PhantomDevice(CatheterPhantom phantom)
                 Sources = [new() { Listen = 0 }],
                 Study = StudyWriter.StudyName,
                 Tools = [new() { Sensor = Needle, Tip = NeedleTip }],
+                Stale = staleSeconds,
                 Mesh = new() { File = "chamber.stl" },
             });
             return new LiveSetup(In("live.json"));
