@@ -37,6 +37,7 @@ internal sealed class LiveSetup
             Distortion = File.Distortion is null ? Aids.Distortion : DistortionModelFile.Read(Resolve(File.Distortion)),
             Ecg = File.Ecg?.ToSetup(path) ?? Aids.Ecg,
         };
+        Field = File.Field is null ? null : FieldFile.Read(Resolve(File.Field));
         Tools = [.. File.Tools.Select(ReadBody)];
         Reference = File.Reference is not null ? ReadBody(File.Reference)
             : Study?.Reference is { } patient ? OneSensor(patient.Name, Freedom.Full, new Pose(-patient.OriginOffset, default))
@@ -51,6 +52,8 @@ internal sealed class LiveSetup
     public StudySetup? Study { get; }
 
     public StudyAids Aids { get; } = new(null, null, null);
+
+    public LearnedField? Field { get; }
 
     public IReadOnlyList<ToolDefinition> Tools { get; }
 
@@ -97,6 +100,7 @@ internal sealed class LiveSetup
     {
         Require(File is not { Study: null, Tools.Count: 0, Ecg: null, Capture: null }, "There is nothing to do. Add 'study', 'tools', 'ecg' or 'capture'.");
         Require(File.Study is null || File.Reference is null, "With a study, tools are given in its patient frame. Remove 'reference'.");
+        Require(File.Study is not null || File.Field is null, "'field' needs a 'study'.");
         Require(File.Stale is >= 0.05 and <= 60, "'stale_s' must be from 0.05 to 60.");
         Require(File.Sources.Count <= MaxSources && File.Tools.Count <= MaxTools, $"The limits are {MaxSources} sources and {MaxTools} tools.");
         Require(

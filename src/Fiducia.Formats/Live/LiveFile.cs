@@ -18,6 +18,9 @@ internal sealed record LiveFile
     [Description("A study.json with the catheters to locate. Its tables are not read.")]
     public string? Study { get; init; }
 
+    [Description("A field.json of this patient, to start from.")]
+    public string? Field { get; init; }
+
     [Description("The tools to track.")]
     public IReadOnlyList<BodyEntry> Tools { get; init; } = [];
 

@@ -36,6 +36,7 @@ public sealed class RecordingTests : IDisposable
         CommandRun.Of("catheter", "locate", temp["run/study.json"], "-o", temp["again"], "--no-report").Succeeds();
         AssertSame("electrodes.csv", "gated.csv");
         Assert.Equal(temp.Read("again/events.csv"), temp.Read("run/events.csv"));
+        Assert.True(File.Exists(temp["run/field.json"]));
     }
 
     [Fact]

@@ -58,6 +58,14 @@ internal sealed class StudyRecording
 
     public void WriteEvents(IReadOnlyList<StudyEvent> events) => folder.Replace("events.csv", path => EstimateWriter.WriteEvents(path, events));
 
+    public void WriteField(LearnedField? field, string name = "field.json")
+    {
+        if (field is not null)
+        {
+            folder.Replace(name, path => FieldFile.Write(path, field));
+        }
+    }
+
     private void WriteSetup(LiveSetup setup)
     {
         StudyFile given = setup.StudyFile!, recorded = given with
@@ -73,6 +81,7 @@ internal sealed class StudyRecording
             folder.Replace(ModelName, path => DistortionModelFile.Write(path, model));
         }
 
+        WriteField(setup.Field, "start-field.json");
         folder.Replace(StudyWriter.StudyName, path => JsonFile.Write(path, recorded));
     }
 }

@@ -19,7 +19,7 @@ internal sealed class CatheterStage : IStage
     {
         StudySetup study = setup.Study!;
         this.board = board;
-        locator = new CatheterLocator(study);
+        locator = new CatheterLocator(study, new LocatorOptions { Field = setup.Field });
         joined = new JoinedLocator(new FusionLocator(locator), study, setup.Aids, ShowGated, warn);
         sensors = [.. setup.StudySensors.Select(sensor => sensor.Name)];
         slots = [.. study.Catheters.Select(catheter => board.Add(Shown.Of(catheter, ShownKind.Catheter)))];
@@ -44,6 +44,12 @@ internal sealed class CatheterStage : IStage
     public void AddBeat(Heartbeat beat) => joined.AddBeat(beat);
 
     public void Advance(double now) => Order.Advance(now);
+
+    public void Finish()
+    {
+        Advance(double.PositiveInfinity);
+        recording?.WriteField(locator.GetField());
+    }
 
     private void Use(Input input)
     {
