@@ -11,7 +11,9 @@ using Fiducia.Simulation.Catheters;
 
 namespace Fiducia.Benchmarks.Live;
 
-/// <summary>Times each impedance sample from the device's socket to a client's, with the page polled and another client stalled.</summary>
+/// <summary>
+/// Times each impedance sample from the device's socket to a client's, with the page polled and another client stalled.
+/// </summary>
 internal sealed class LiveBenchmark : IBenchmark
 {
     private const int PagePauseMs = 30, MemoryReadings = 5;
@@ -45,7 +47,8 @@ internal sealed class LiveBenchmark : IBenchmark
         List<string> memory = [];
         TimeSpan busy = Environment.CpuUsage.TotalTime;
         using IgtlEndpoint connection = PhantomDevice.Connect(server);
-        using (new Timer(_ => memory.Add(Memory()), null, TimeSpan.FromSeconds(seconds / MemoryReadings - 0.5), TimeSpan.FromSeconds(seconds / MemoryReadings)))
+        using (new Timer(_ => memory.Add(Memory()), null, TimeSpan.FromSeconds(seconds / MemoryReadings - 0.5),
+            TimeSpan.FromSeconds(seconds / MemoryReadings)))
         {
             new Player(connection, Console.Error.WriteLine) { Sending = NoteSending }.Play(device.Frames(), stop.Token);
         }
@@ -53,11 +56,15 @@ internal sealed class LiveBenchmark : IBenchmark
         SpinWait.SpinUntil(() => sentAt.IsEmpty, TimeSpan.FromSeconds(2));
         stop.Cancel();
         Array.ForEach(threads, thread => thread.Join());
-        Console.WriteLine($"Samples: {sent} sent, {server.Engine.Catheters!.Samples} located, {latencies.Count} received in time to be fresh.");
-        Console.WriteLine($"Page: {pages / seconds:0} states a second. Stalled client: {server.Clients.Peers.Max(peer => peer.SkippedFrames)} frames skipped.");
-        Console.WriteLine($"Input to output, ms: median {Ms(50)}, 99th percentile {Ms(99)}, 99.9th {Ms(99.9)}, most {Ms(100)}. The period is 10.");
+        Console.WriteLine(
+            $"Samples: {sent} sent, {server.Engine.Catheters!.Samples} located, {latencies.Count} received in time to be fresh.");
+        Console.WriteLine($"Page: {pages / seconds:0} states a second. Stalled client: "
+            + $"{server.Clients.Peers.Max(peer => peer.SkippedFrames)} frames skipped.");
+        Console.WriteLine($"Input to output, ms: median {Ms(50)}, 99th percentile {Ms(99)}, 99.9th {Ms(99.9)}, most {Ms(100)}. "
+            + "The period is 10.");
         Console.WriteLine($"MB at each fifth of the run (process/heap): {string.Join(", ", memory)}");
-        Console.WriteLine($"Processor, with the simulator and the clients: {100 * (Environment.CpuUsage.TotalTime - busy).TotalSeconds / seconds:0} % of one core.");
+        Console.WriteLine($"Processor, with the simulator and the clients: "
+            + $"{100 * (Environment.CpuUsage.TotalTime - busy).TotalSeconds / seconds:0} % of one core.");
     }
 
     // The heap as the last collection left it, so that no collection is forced into the timings.
@@ -79,16 +86,17 @@ internal sealed class LiveBenchmark : IBenchmark
         }
     }
 
-    private IgtlEndpoint Listen(LiveServer server, Catheter last) => IgtlEndpoint.Connect("127.0.0.1", server.Clients.Port, new(Console.Error.WriteLine)
-    {
-        Received = (_, message) =>
+    private IgtlEndpoint Listen(LiveServer server, Catheter last) =>
+        IgtlEndpoint.Connect("127.0.0.1", server.Clients.Port, new(Console.Error.WriteLine)
         {
-            if (message is PointMessage && message.Device == last.Name && sentAt.TryRemove(message.Time, out double start))
+            Received = (_, message) =>
             {
-                latencies.Add(Wall.Now - start);
-            }
-        },
-    });
+                if (message is PointMessage && message.Device == last.Name && sentAt.TryRemove(message.Time, out double start))
+                {
+                    latencies.Add(Wall.Now - start);
+                }
+            },
+        });
 
     private void PollPage(string address, CancellationToken stop)
     {

@@ -176,7 +176,8 @@ internal sealed class LiveEngine : IDisposable
 
             if (input.When.Age > Board.StaleSeconds)
             {
-                warn("Input is older than 'stale_s' when its turn comes, so results are withheld. The sender, the network or this computer is behind.");
+                warn("Input is older than 'stale_s' when its turn comes, so results are withheld. The sender, "
+                    + "the network or this computer is behind.");
             }
 
             input.Channel.Latest = input;

@@ -69,7 +69,8 @@ internal sealed class LiveServer : IDisposable
     {
         terminal.Say($"Page: {PageAddress}");
         terminal.Say($"Results for OpenIGTLink clients: {Clients.Address}");
-        sources.ForEach(source => terminal.Say($"Input: {(source.Endpoint.IsServer ? "listening on" : "connecting to")} {source.Endpoint.Address}"));
+        sources.ForEach(source =>
+            terminal.Say($"Input: {(source.Endpoint.IsServer ? "listening on" : "connecting to")} {source.Endpoint.Address}"));
         Engine.Run(stop);
     }
 
@@ -94,8 +95,10 @@ internal sealed class LiveServer : IDisposable
         }
 
         (string host, int port) = LiveSetup.ParseAddress(source.Connect!);
-        return port == Clients.Port && (host == "localhost" || (IPAddress.TryParse(host, out IPAddress? ip) && IPAddress.IsLoopback(ip)))
-            ? throw new UsageException($"The source {source.Connect} is the port that results are published on. Choose another with --port.")
+        return port == Clients.Port
+            && (host == "localhost" || (IPAddress.TryParse(host, out IPAddress? ip) && IPAddress.IsLoopback(ip)))
+            ? throw new UsageException(
+                $"The source {source.Connect} is the port that results are published on. Choose another with --port.")
             : IgtlEndpoint.Connect(host, port, Handlers(source, isSource: true));
     }
 

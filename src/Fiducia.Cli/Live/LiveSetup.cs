@@ -38,6 +38,7 @@ internal sealed class LiveSetup
             Ecg = File.Ecg?.ToSetup(path) ?? Aids.Ecg,
         };
         Field = File.Field is null ? null : FieldFile.Read(Resolve(File.Field));
+        Field = File.Field is null ? null : FieldFile.Read(Resolve(File.Field));
         Tools = [.. File.Tools.Select(ReadBody)];
         Reference = File.Reference is not null ? ReadBody(File.Reference)
             : Study?.Reference is { } patient ? OneSensor(patient.Name, Freedom.Full, new Pose(-patient.OriginOffset, default))
@@ -52,6 +53,8 @@ internal sealed class LiveSetup
     public StudySetup? Study { get; }
 
     public StudyAids Aids { get; } = new(null, null, null);
+
+    public LearnedField? Field { get; }
 
     public LearnedField? Field { get; }
 
@@ -71,8 +74,10 @@ internal sealed class LiveSetup
     /// <summary>The sensors of the tools, of their reference and of static groups.</summary>
     public IEnumerable<(string Name, Freedom Needs)> OtherSensors =>
     [
-        .. Tools.SelectMany(tool => tool.Sensors.Concat(Reference?.Sensors ?? [])).Select(sensor => (sensor.Name, sensor.Freedom)),
-        .. new[] { File.Capture?.Sensor, File.Capture?.Truth }.OfType<string>().Select(name => (name, (Freedom)File.Capture!.Dof)),
+        .. Tools.SelectMany(tool => tool.Sensors.Concat(Reference?.Sensors ?? []))
+            .Select(sensor => (sensor.Name, sensor.Freedom)),
+        .. new[] { File.Capture?.Sensor, File.Capture?.Truth }.OfType<string>()
+            .Select(name => (name, (Freedom)File.Capture!.Dof)),
     ];
 
     /// <summary>Splits <c>host:port</c>, where the host may be an IPv6 address in brackets.</summary>
@@ -83,14 +88,17 @@ internal sealed class LiveSetup
 
     private static ToolDefinition OneSensor(string sensor, Freedom freedom, Pose sensorToTool) => new()
     {
-        Name = sensor.Length > TrackerSuffix.Length && sensor.EndsWith(TrackerSuffix, StringComparison.Ordinal) ? sensor[..^TrackerSuffix.Length] : sensor,
+        Name = sensor.Length > TrackerSuffix.Length && sensor.EndsWith(TrackerSuffix, StringComparison.Ordinal)
+            ? sensor[..^TrackerSuffix.Length] : sensor,
         Sensors = [new ToolSensor { Name = sensor, Freedom = freedom, SensorToTool = sensorToTool }],
     };
 
     private ToolDefinition ReadBody(BodyEntry entry)
     {
-        Require((entry.File is null) != string.IsNullOrWhiteSpace(entry.Sensor), "A tool or reference needs either 'file' or 'sensor'.");
-        Require(entry.File is null || entry is { Dof: 6, Tip.Length: 0 }, "'dof' and 'tip_mm' go with 'sensor'. A tool file has its own.");
+        Require((entry.File is null) != string.IsNullOrWhiteSpace(entry.Sensor),
+            "A tool or reference needs either 'file' or 'sensor'.");
+        Require(entry.File is null || entry is { Dof: 6, Tip.Length: 0 },
+            "'dof' and 'tip_mm' go with 'sensor'. A tool file has its own.");
         Require(entry.Dof is 3 or 5 or 6, "A sensor's 'dof' is 3, 5 or 6.");
         return entry.File is not null ? ToolFile.Read(Resolve(entry.File))
             : OneSensor(entry.Sensor!, (Freedom)entry.Dof, Pose.Identity) with { Tip = entry.Tip };
@@ -98,11 +106,15 @@ internal sealed class LiveSetup
 
     private void CheckEntries()
     {
-        Require(File is not { Study: null, Tools.Count: 0, Ecg: null, Capture: null }, "There is nothing to do. Add 'study', 'tools', 'ecg' or 'capture'.");
-        Require(File.Study is null || File.Reference is null, "With a study, tools are given in its patient frame. Remove 'reference'.");
+        Require(File is not { Study: null, Tools.Count: 0, Ecg: null, Capture: null },
+            "There is nothing to do. Add 'study', 'tools', 'ecg' or 'capture'.");
+        Require(File.Study is null || File.Reference is null,
+            "With a study, tools are given in its patient frame. Remove 'reference'.");
+        Require(File.Study is not null || File.Field is null, "'field' needs a 'study'.");
         Require(File.Study is not null || File.Field is null, "'field' needs a 'study'.");
         Require(File.Stale is >= 0.05 and <= 60, "'stale_s' must be from 0.05 to 60.");
-        Require(File.Sources.Count <= MaxSources && File.Tools.Count <= MaxTools, $"The limits are {MaxSources} sources and {MaxTools} tools.");
+        Require(File.Sources.Count <= MaxSources && File.Tools.Count <= MaxTools,
+            $"The limits are {MaxSources} sources and {MaxTools} tools.");
         Require(
             File.Capture is null or { Dof: 3 or 5 or 6, Samples: >= 1 and <= MaxSamples, Still: > 0 },
             $"'capture' needs a 'dof' of 3, 5 or 6, 1 to {MaxSamples} 'samples', and a 'still_mm' above 0.");

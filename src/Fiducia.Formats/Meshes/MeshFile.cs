@@ -20,7 +20,8 @@ internal static class MeshFile
         try
         {
             TriangleMesh mesh = Parse(bytes, name);
-            return mesh.TriangleCount == 0 ? throw new FiduciaException("it has no triangles. Export a surface, not points or a volume.")
+            return mesh.TriangleCount == 0
+                ? throw new FiduciaException("it has no triangles. Export a surface, not points or a volume.")
                 : mesh.Corners.Any(corner => corner < 0 || corner >= mesh.Vertices.Count)
                     ? throw new FiduciaException("a triangle names a vertex that the file lacks.")
                 : mesh.Vertices.All(vertex => vertex.Length < MaxCoordinate) ? mesh
@@ -40,14 +41,16 @@ internal static class MeshFile
             return StlMesh.ReadBinary(bytes);
         }
 
-        bool marked = bytes is [0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [_, 0, _, 0, ..] or [0, _, 0, _, ..];
+        bool marked =
+            bytes is [0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [_, 0, _, 0, ..] or [0, _, 0, _, ..];
         bytes = marked ? Encoding.UTF8.GetBytes(TextFile.ReadAllText(new MemoryStream(bytes), name)) : bytes;
         string head = Encoding.Latin1.GetString(bytes, 0, Math.Min(bytes.Length, 4096)).TrimStart();
         var scanner = new MeshScanner(bytes);
         return head.StartsWith("# vtk", StringComparison.OrdinalIgnoreCase) ? new VtkMesh(scanner).Read()
             : head.Contains("[VerticesSection]", StringComparison.OrdinalIgnoreCase) ? CartoMesh.Read(scanner)
             : head.StartsWith("solid", StringComparison.OrdinalIgnoreCase) ? StlMesh.ReadText(scanner)
-            : throw new FiduciaException("it is not a whole STL, legacy VTK or CARTO .mesh file. Save other formats, .vtp too, as STL.");
+            : throw new FiduciaException(
+                "it is not a whole STL, legacy VTK or CARTO .mesh file. Save other formats, .vtp too, as STL.");
     }
 
     private static byte[] ReadAll(Stream stream, string name)

@@ -27,7 +27,8 @@ internal sealed class MeshScanner(byte[] bytes)
         ReadOnlySpan<byte> token = Token();
         return double.TryParse(token, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value
             : throw (token.IsEmpty ? CutShort()
-                : new FiduciaException($"{Spelling.Quote(Encoding.Latin1.GetString(token))} should be a number with a decimal point."));
+                : new FiduciaException(
+                    $"{Spelling.Quote(Encoding.Latin1.GetString(token))} should be a number with a decimal point."));
     }
 
     public Vec3 Vector() => new(Number(), Number(), Number());

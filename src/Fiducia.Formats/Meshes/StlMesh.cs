@@ -43,7 +43,8 @@ internal static class StlMesh
         return closed && corners.Count % 3 == 0 ? Merge(corners) : throw MeshScanner.CutShort();
     }
 
-    private static long TriangleCount(ReadOnlySpan<byte> bytes) => BinaryPrimitives.ReadUInt32LittleEndian(bytes[(HeaderSize - 4)..]);
+    private static long TriangleCount(ReadOnlySpan<byte> bytes) =>
+        BinaryPrimitives.ReadUInt32LittleEndian(bytes[(HeaderSize - 4)..]);
 
     private static TriangleMesh Merge(IEnumerable<Vec3> corners)
     {

@@ -156,7 +156,8 @@ internal sealed class VtkMesh(MeshScanner scanner)
                 "CHAR" or "UNSIGNED_CHAR" => scanner.Bytes(1)[0],
                 "SHORT" or "UNSIGNED_SHORT" => BinaryPrimitives.ReadInt16BigEndian(scanner.Bytes(2)),
                 "INT" or "UNSIGNED_INT" or "VTKIDTYPE" or "VTKTYPEINT32" => BinaryPrimitives.ReadInt32BigEndian(scanner.Bytes(4)),
-                "LONG" or "UNSIGNED_LONG" or "VTKTYPEINT64" or "VTKTYPEUINT64" => BinaryPrimitives.ReadInt64BigEndian(scanner.Bytes(8)),
+                "LONG" or "UNSIGNED_LONG" or "VTKTYPEINT64" or "VTKTYPEUINT64" =>
+                    BinaryPrimitives.ReadInt64BigEndian(scanner.Bytes(8)),
                 _ => throw new FiduciaException($"the number type {Spelling.Quote(type)} is unknown."),
             };
         }

@@ -17,7 +17,8 @@ internal sealed record ArrayMessage(IReadOnlyList<int> Sizes, double[] Values) :
             count *= size = fields.UInt16();
         }
 
-        double[] values = count <= fields.Remaining ? new double[(int)count] : throw new FiduciaException("it has fewer values than its sizes say");
+        double[] values = count <= fields.Remaining
+            ? new double[(int)count] : throw new FiduciaException("it has fewer values than its sizes say");
         foreach (ref double value in values.AsSpan())
         {
             value = scalar switch
@@ -87,7 +88,8 @@ internal sealed record StatusMessage(IgtlStatus Code, string Name = "", string T
     public override string Type => "STATUS";
 
     public static StatusMessage Read(ref IgtlFields fields) =>
-        new((IgtlStatus)fields.UInt16(), Subcode: (long)fields.UInt64(), Name: fields.Text(NameLength), Text: fields.Text(fields.Remaining));
+        new((IgtlStatus)fields.UInt16(), Subcode: (long)fields.UInt64(), Name: fields.Text(NameLength),
+            Text: fields.Text(fields.Remaining));
 
     protected override void WriteContent(IgtlWriter content) =>
         content.UInt16((int)Code).UInt64((ulong)Subcode).Text(Name, NameLength).Text(Text).Bytes(0);
@@ -97,11 +99,14 @@ internal sealed record StatusMessage(IgtlStatus Code, string Name = "", string T
 /// <param name="Encoding">The IANA number of the character set. US-ASCII (3) and UTF-8 (106) are read.</param>
 internal sealed record StringMessage(string Text, int Encoding = 3) : IgtlMessage
 {
+    public const int Utf8 = 106;
+
     public override string Type => "STRING";
 
     public static StringMessage Read(ref IgtlFields fields) => new(Encoding: fields.UInt16(), Text: fields.Text(fields.UInt16()));
 
-    protected override void WriteContent(IgtlWriter content) => content.UInt16(Encoding).UInt16(IgtlWriter.SizeOf(Text)).Text(Text);
+    protected override void WriteContent(IgtlWriter content) =>
+        content.UInt16(Encoding).UInt16(IgtlWriter.SizeOf(Text)).Text(Text);
 }
 
 /// <summary>The message types that a device understands.</summary>
@@ -132,7 +137,8 @@ internal sealed record CapabilityMessage(IReadOnlyList<string> Types) : IgtlMess
 /// <summary>A request that its type says all of.</summary>
 internal sealed record QueryMessage(string Query) : IgtlMessage
 {
-    public const string StopTracking = "STP_TDATA", GetTracking = "GET_TDATA", GetStatus = "GET_STATUS", GetCapability = "GET_CAPABIL";
+    public const string StopTracking = "STP_TDATA", GetTracking = "GET_TDATA", GetStatus = "GET_STATUS",
+        GetCapability = "GET_CAPABIL";
 
     public override string Type => Query;
 

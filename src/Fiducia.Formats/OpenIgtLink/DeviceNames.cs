@@ -19,7 +19,8 @@ internal static class DeviceNames
 
             if (sent != name)
             {
-                warn($"{Spelling.Quote(name)} is longer than OpenIGTLink's {IgtlMessage.NameLength} characters, and travels as {Spelling.Quote(sent)}.");
+                warn($"{Spelling.Quote(name)} is longer than OpenIGTLink's {IgtlMessage.NameLength} characters, "
+                    + $"and travels as {Spelling.Quote(sent)}.");
             }
         }
     }

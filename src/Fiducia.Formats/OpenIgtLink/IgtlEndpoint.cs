@@ -52,10 +52,12 @@ internal sealed class IgtlEndpoint : IDisposable
         catch (SocketException error)
         {
             listener.Dispose();
-            throw new FiduciaException($"Cannot listen on {new IPEndPoint(address, port)}: {error.Message}. Choose another port.", error);
+            throw new FiduciaException(
+                $"Cannot listen on {new IPEndPoint(address, port)}: {error.Message}. Choose another port.", error);
         }
 
-        var endpoint = new IgtlEndpoint(handlers, $"{listener.LocalEndpoint}", ((IPEndPoint)listener.LocalEndpoint).Port, listener);
+        var endpoint =
+            new IgtlEndpoint(handlers, $"{listener.LocalEndpoint}", ((IPEndPoint)listener.LocalEndpoint).Port, listener);
         StartThread(endpoint.AcceptAll);
         return endpoint;
     }
@@ -159,7 +161,8 @@ internal sealed class IgtlEndpoint : IDisposable
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
         {
-            reason = error is SocketException { SocketErrorCode: SocketError.ConnectionRefused } ? "nothing listens there" : "it does not answer";
+            reason = error is SocketException { SocketErrorCode: SocketError.ConnectionRefused }
+                ? "nothing listens there" : "it does not answer";
         }
 
         socket.Dispose();

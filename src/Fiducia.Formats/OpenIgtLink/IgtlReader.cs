@@ -77,7 +77,8 @@ internal sealed class IgtlReader(Stream stream, Action<string> complain)
         bool typeIsText = header.Type.Length > 0 && !header.Type.AsSpan().ContainsAnyExceptInRange(' ', '~');
         return header.Version is >= 1 and < 256 && typeIsText && header.Size <= MaxSkippedSize
             ? header
-            : throw new FiduciaException("What it sent is not an OpenIGTLink header. Check the port, and the sender's byte order.");
+            : throw new FiduciaException(
+                "What it sent is not an OpenIGTLink header. Check the port, and the sender's byte order.");
     }
 
     private static IgtlMessage Decode(Header header, ReadOnlySpan<byte> body)
@@ -92,7 +93,8 @@ internal sealed class IgtlReader(Stream stream, Action<string> complain)
         if (header.Version == 2 && !body.IsEmpty)
         {
             IgtlFields whole = content;
-            (int extendedSize, int indexSize, long textsSize, id) = (whole.UInt16(), whole.UInt16(), whole.UInt32(), whole.UInt32());
+            (int extendedSize, int indexSize, long textsSize, id) =
+                (whole.UInt16(), whole.UInt16(), whole.UInt32(), whole.UInt32());
             whole.Bytes(extendedSize - IgtlMessage.ExtendedHeaderSize);
             content = new IgtlFields(whole.Bytes(whole.Remaining - indexSize - textsSize));
             metadata = ReadMetadata(new IgtlFields(whole.Bytes(indexSize)), whole);

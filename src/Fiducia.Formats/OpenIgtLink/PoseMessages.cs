@@ -11,7 +11,8 @@ internal readonly record struct IgtlMatrix(Vec3 X, Vec3 Y, Vec3 Z, Vec3 Position
     public static IgtlMatrix Of(in Pose pose) =>
         new(pose.Rotation * Vec3.UnitX, pose.Rotation * Vec3.UnitY, pose.Rotation.AxisZ, pose.Position);
 
-    public static IgtlMatrix Read(ref IgtlFields fields) => new(fields.Vector(), fields.Vector(), fields.Vector(), fields.Vector());
+    public static IgtlMatrix Read(ref IgtlFields fields) =>
+        new(fields.Vector(), fields.Vector(), fields.Vector(), fields.Vector());
 
     public void Write(IgtlWriter writer) => writer.Vector(X).Vector(Y).Vector(Z).Vector(Position);
 
@@ -34,6 +35,8 @@ internal sealed record PositionMessage(Vec3 Position, (Vec3 Vector, double W)? Q
 {
     public override string Type => "POSITION";
 
+    public Freedom Freedom => Quaternion is null ? Freedom.Position : Freedom.Full;
+
     public static PositionMessage Read(ref IgtlFields fields)
     {
         Vec3 position = fields.Vector();
@@ -43,7 +46,8 @@ internal sealed record PositionMessage(Vec3 Position, (Vec3 Vector, double W)? Q
         }
 
         Vec3 vector = fields.Vector();
-        return new(position, (vector, fields.Remaining > 0 ? fields.Float32() : Math.Sqrt(Math.Max(0, 1 - vector.LengthSquared))));
+        return new(
+            position, (vector, fields.Remaining > 0 ? fields.Float32() : Math.Sqrt(Math.Max(0, 1 - vector.LengthSquared))));
     }
 
     /// <summary>Null when a number is not finite, or the quaternion is far from unit length.</summary>
@@ -79,7 +83,9 @@ internal static class TrackedKinds
         kind == TrackedKind.ThreeDegrees ? Freedom.Position : kind == TrackedKind.FiveDegrees ? Freedom.Axis : Freedom.Full;
 
     public static TrackedKind ToKind(this Freedom freedom) =>
-        freedom == Freedom.Position ? TrackedKind.ThreeDegrees : freedom == Freedom.Axis ? TrackedKind.FiveDegrees : TrackedKind.SixDegrees;
+        freedom == Freedom.Position ? TrackedKind.ThreeDegrees
+        : freedom == Freedom.Axis ? TrackedKind.FiveDegrees
+        : TrackedKind.SixDegrees;
 }
 
 internal readonly record struct TrackedElement(string Name, TrackedKind Kind, IgtlMatrix Matrix);
@@ -116,7 +122,8 @@ internal sealed record StartTrackingMessage(uint IntervalMs, string Frame = "") 
 
     public override string Type => "STT_TDATA";
 
-    public static StartTrackingMessage Read(ref IgtlFields fields) => new(fields.UInt32(), fields.Text(Math.Min(FrameLength, fields.Remaining)));
+    public static StartTrackingMessage Read(ref IgtlFields fields) =>
+        new(fields.UInt32(), fields.Text(Math.Min(FrameLength, fields.Remaining)));
 
     protected override void WriteContent(IgtlWriter content) => content.UInt32(IntervalMs).Text(Frame, FrameLength);
 }
@@ -135,7 +142,8 @@ internal sealed record TrackingReplyMessage(bool Failed) : IgtlMessage
 /// <param name="Position">In mm.</param>
 /// <param name="Diameter">In mm.</param>
 /// <param name="Owner">The image that the point belongs to, if any.</param>
-internal readonly record struct IgtlPoint(string Name, string Group, uint Rgba, Vec3 Position, double Diameter, string Owner = "");
+internal readonly record struct IgtlPoint(
+    string Name, string Group, uint Rgba, Vec3 Position, double Diameter, string Owner = "");
 
 internal sealed record PointMessage(IReadOnlyList<IgtlPoint> Points) : IgtlMessage
 {
@@ -149,7 +157,8 @@ internal sealed record PointMessage(IReadOnlyList<IgtlPoint> Points) : IgtlMessa
         while (fields.Remaining > 0)
         {
             points.Add(new(
-                fields.Text(PointNameLength), fields.Text(GroupLength), fields.UInt32(), fields.Vector(), fields.Float32(), fields.Text(NameLength)));
+                fields.Text(PointNameLength), fields.Text(GroupLength), fields.UInt32(), fields.Vector(), fields.Float32(),
+                fields.Text(NameLength)));
         }
 
         return new(points);

@@ -36,7 +36,8 @@ internal sealed record XrayEntry
 
 internal sealed record EcgEntry
 {
-    [Description("A table with time_s and a column for each channel, relative to this file. Live, they come as messages instead.")]
+    [Description(
+        "A table with time_s and a column for each channel, relative to this file. Live, they come as messages instead.")]
     public string? Table { get; init; }
 
     [Description("Samples a second.")]
@@ -56,7 +57,8 @@ internal sealed record EcgEntry
             : channels.Length is 0 or > ChannelSetup.MostChannels ? $"it needs 1 to {ChannelSetup.MostChannels} channels"
             : channels.DistinctBy(channel => Spelling.Key(channel.Name)).Count() < channels.Length ? "two channels share a name"
             : channels.Select(ChannelSetup.Objection).FirstOrDefault(objection => objection is not null);
-        return problem is null ? new EcgSetup(channels, Rate, Phase) : throw new FiduciaException($"{path}: ecg cannot be used: {problem}.");
+        return problem is null
+            ? new EcgSetup(channels, Rate, Phase) : throw new FiduciaException($"{path}: ecg cannot be used: {problem}.");
     }
 }
 

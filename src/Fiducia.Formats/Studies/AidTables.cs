@@ -17,7 +17,8 @@ internal sealed class AidTables : IDisposable
 
         try
         {
-            Ecg = study.Ecg is { } ecg ? new TimedRows(Open("ecg", ecg.Table), [.. ecg.Channels.Select(channel => channel.Name)], 0) : null;
+            Ecg = study.Ecg is { } ecg
+                ? new TimedRows(Open("ecg", ecg.Table), [.. ecg.Channels.Select(channel => channel.Name)], 0) : null;
             Xray = study.Xray is { } xray ? new TimedRows(Open("xray", xray.Table), SightingColumns, xray.Start) : null;
         }
         catch
@@ -38,7 +39,9 @@ internal sealed class AidTables : IDisposable
     }
 }
 
-/// <summary>Some columns of a table in time order, a row at a time. Where there is a status, only rows that are ok count.</summary>
+/// <summary>
+/// Some columns of a table in time order, a row at a time. Where there is a status, only rows that are ok count.
+/// </summary>
 internal sealed class TimedRows : IDisposable
 {
     private readonly TableReader table;

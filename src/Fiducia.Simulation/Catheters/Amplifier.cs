@@ -34,7 +34,8 @@ internal sealed class Amplifier
         List<string> patches = [.. Anatomy.PatchNames], electrodes = [.. options.Setup.Electrodes.Select(e => e.Name)];
         drives = [.. options.Setup.Drives.Select(drive => (patches.IndexOf(drive.From), patches.IndexOf(drive.To)))];
         drifts = [.. patches.Select(_ => new PatchDrift(new(random, DriftSeconds), new(random, DriftSeconds)))];
-        shifts = [.. options.Faults.Where(fault => fault.Kind == FaultKind.ImpedanceShift).Select(f => (f, ShiftPattern(random)))];
+        shifts =
+            [.. options.Faults.Where(fault => fault.Kind == FaultKind.ImpedanceShift).Select(f => (f, ShiftPattern(random)))];
         faults = [.. options.Faults.Select(fault => (fault, electrodes.IndexOf(fault.Subject ?? ""),
             fault.Kind == FaultKind.ElectrodeShorted ? electrodes.IndexOf(fault.Partner(options.Setup)) : -1))];
         (offsets, gains, slopes) = (new double[patches.Count], new double[patches.Count], new Vec3[patches.Count]);
@@ -152,7 +153,8 @@ internal sealed class Amplifier
     {
         for (int drive = 0; drive < first.Length; drive++)
         {
-            double mean = (first[drive] + second[drive]) / 2, own = faultNoise.Gaussian(options.IndividualNoiseOhms / Math.Sqrt(2));
+            double mean = (first[drive] + second[drive]) / 2,
+                own = faultNoise.Gaussian(options.IndividualNoiseOhms / Math.Sqrt(2));
             (first[drive], second[drive]) = (mean + own, mean - own);
         }
     }

@@ -75,7 +75,9 @@ internal sealed class Anatomy
             : tissue;
     }
 
-    /// <summary>The share of a patch's current that enters each cell. The same weights average the potential it measures.</summary>
+    /// <summary>
+    /// The share of a patch's current that enters each cell. The same weights average the potential it measures.
+    /// </summary>
     public double[] PatchWeights(string patch, GradedGrid grid, VolumeConductor conductor)
     {
         var weights = new double[grid.Count];

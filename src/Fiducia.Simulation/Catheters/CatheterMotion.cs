@@ -70,7 +70,9 @@ internal sealed class CatheterMotion
         return new Pose(centre - rotation * centroid, rotation);
     }
 
-    /// <summary>The electrodes in the catheter's frame. Each link of an arm turns by curvature × length, and keeps its length.</summary>
+    /// <summary>
+    /// The electrodes in the catheter's frame. Each link of an arm turns by curvature × length, and keeps its length.
+    /// </summary>
     public void ShapeAt(double time, Span<Vec3> electrodes)
     {
         rest.CopyTo(electrodes);

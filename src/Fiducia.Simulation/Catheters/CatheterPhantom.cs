@@ -21,7 +21,8 @@ public sealed class CatheterPhantom
         ArgumentNullException.ThrowIfNull(options);
         options.Validate();
         Options = options;
-        Events = [.. options.Faults.Where(fault => fault.Start < options.Duration).SelectMany(fault => fault.Events(options.Setup))
+        Events =
+            [.. options.Faults.Where(fault => fault.Start < options.Duration).SelectMany(fault => fault.Events(options.Setup))
             .OrderBy(fault => fault.Start)];
         field = new TorsoField(new Anatomy(RandomStream.Body.Of(options.BodySeed ?? options.Seed)), options.CellSizeMm);
         physiology = new Physiology(options, RandomStream.Physiology.Of(options.Seed));
@@ -49,7 +50,8 @@ public sealed class CatheterPhantom
         var tracker = new MagneticTracker(this);
         PhantomFault[] faults = [.. Options.Faults];
         SeededRandom timing = RandomStream.ImpedanceTiming.Of(Options.Seed);
-        using IEnumerator<double> frames = Times(Options.MagneticRate, RandomStream.SensorTiming.Of(Options.Seed)).GetEnumerator();
+        using IEnumerator<double> frames =
+            Times(Options.MagneticRate, RandomStream.SensorTiming.Of(Options.Seed)).GetEnumerator();
         bool moreFrames = frames.MoveNext();
         foreach (double time in Times(Options.ImpedanceRate, timing))
         {

@@ -17,11 +17,13 @@ internal sealed class PatientOnTable
         SeededRandom random = RandomStream.Table.Of(options.Seed);
         if (options.Setup.Reference is { } reference)
         {
-            patientAtStart = new Pose(new Vec3(0, -50, 300), Rotation.Identity).Moved(random.GaussianVector(15), random.GaussianVector(0.12));
+            patientAtStart =
+                new Pose(new Vec3(0, -50, 300), Rotation.Identity).Moved(random.GaussianVector(15), random.GaussianVector(0.12));
             referenceAtStart = new Pose(-reference.OriginOffset, Rotation.Identity);
         }
 
-        moves = [.. options.Faults.Where(fault => fault.Kind is FaultKind.PatientMoved or FaultKind.ReferenceBumped).Select(fault =>
+        moves =
+            [.. options.Faults.Where(fault => fault.Kind is FaultKind.PatientMoved or FaultKind.ReferenceBumped).Select(fault =>
             (fault, fault.SizeOrDefault * random.Direction(), RadiansPerMm * fault.SizeOrDefault * random.Direction()))];
     }
 

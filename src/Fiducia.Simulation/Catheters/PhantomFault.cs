@@ -14,7 +14,9 @@ public enum FaultKind
     /// <summary>The subject electrode floats, and reads noise about zero. Size: 3 ohms.</summary>
     ElectrodeOpen,
 
-    /// <summary>The subject electrode touches the next on its catheter (the last, the one before), and both read their mean.</summary>
+    /// <summary>
+    /// The subject electrode touches the next on its catheter (the last, the one before), and both read their mean.
+    /// </summary>
     ElectrodeShorted,
 
     /// <summary>The subject electrode has extra noise. Size: 0.3 ohms.</summary>
@@ -93,7 +95,8 @@ public sealed record PhantomFault(FaultKind Kind, double Start, double? End = nu
         FaultKind.ImpedanceShift => [new(StudyEventKind.ImpedanceShift, Start)],
         FaultKind.ElectrodeOpen or FaultKind.ElectrodeNoisy => [new(StudyEventKind.ElectrodeFault, Start, End, Subject)],
         FaultKind.ElectrodeShorted =>
-            [new(StudyEventKind.ElectrodeFault, Start, End, Subject), new(StudyEventKind.ElectrodeFault, Start, End, Partner(setup))],
+            [new(StudyEventKind.ElectrodeFault, Start, End, Subject),
+                new(StudyEventKind.ElectrodeFault, Start, End, Partner(setup))],
         FaultKind.SensorLost => [new(StudyEventKind.SensorLost, Start, End, Subject)],
         FaultKind.PatchOff => [new(StudyEventKind.PatchOff, Start, End, Subject)],
         FaultKind.ReferenceBumped => [new(StudyEventKind.ReferenceBumped, Start, null, setup.Reference?.Name)],
@@ -103,7 +106,8 @@ public sealed record PhantomFault(FaultKind Kind, double Start, double? End = nu
     /// <summary>The electrode that the subject is shorted to.</summary>
     internal string Partner(StudySetup setup)
     {
-        List<string> names = setup.Catheters.Select(c => c.Electrodes.Select(e => e.Name).ToList()).First(c => c.Contains(Subject!));
+        List<string> names =
+            setup.Catheters.Select(c => c.Electrodes.Select(e => e.Name).ToList()).First(c => c.Contains(Subject!));
         int index = names.IndexOf(Subject!);
         return names.Count > 1 ? names[index + 1 < names.Count ? index + 1 : index - 1]
             : throw new FiduciaException($"The electrode '{Subject}' has no neighbour to be shorted to.");
@@ -124,7 +128,8 @@ public sealed record PhantomFault(FaultKind Kind, double Start, double? End = nu
         string[]? subjects = PossibleSubjects(setup)?.Distinct().ToArray();
         if (subjects is not null && !subjects.Contains(Subject))
         {
-            throw new FiduciaException($"The fault {Kind} has the subject '{Subject}'. Choose from: {string.Join(", ", subjects)}.");
+            throw new FiduciaException(
+                $"The fault {Kind} has the subject '{Subject}'. Choose from: {string.Join(", ", subjects)}.");
         }
     }
 

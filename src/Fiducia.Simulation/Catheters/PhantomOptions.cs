@@ -45,7 +45,9 @@ public sealed record PhantomOptions
     /// <summary>The standard deviation of a catheter sensor's position on each axis. The reference has a quarter of it.</summary>
     public double SensorNoiseMm { get; init; } = 0.2;
 
-    /// <summary>The standard deviation of a catheter sensor's rotation about each axis. The reference has a tenth of it.</summary>
+    /// <summary>
+    /// The standard deviation of a catheter sensor's rotation about each axis. The reference has a tenth of it.
+    /// </summary>
     public double SensorNoiseDegrees { get; init; } = 0.3;
 
     /// <summary>Scales the fields' slow drift in offset, gain and slope. 0 is none.</summary>
@@ -93,10 +95,12 @@ public sealed record PhantomOptions
         Require(BeatsPerMinute, 20, 300);
         Require(Speed, 0, 10);
         Require(Bending, 0, 5);
-        string? unknown = Setup.Drives.SelectMany(drive => new[] { drive.From, drive.To }).Except(Anatomy.PatchNames).FirstOrDefault();
+        string? unknown = Setup.Drives.SelectMany(drive => new[] { drive.From, drive.To }).Except(Anatomy.PatchNames)
+            .FirstOrDefault();
         if (unknown is not null)
         {
-            throw new FiduciaException($"The phantom has no patch '{unknown}'. Choose from: {string.Join(", ", Anatomy.PatchNames)}.");
+            throw new FiduciaException(
+                $"The phantom has no patch '{unknown}'. Choose from: {string.Join(", ", Anatomy.PatchNames)}.");
         }
 
         foreach (PhantomFault fault in Faults)
@@ -105,11 +109,13 @@ public sealed record PhantomOptions
         }
     }
 
-    private static void Require(double value, double least, double most, [CallerArgumentExpression(nameof(value))] string name = "")
+    private static void Require(
+        double value, double least, double most, [CallerArgumentExpression(nameof(value))] string name = "")
     {
         if (!(value >= least && value <= most))
         {
-            throw new FiduciaException(FormattableString.Invariant($"The phantom's {name} is {value}; it may be {least} to {most}."));
+            throw new FiduciaException(
+                FormattableString.Invariant($"The phantom's {name} is {value}; it may be {least} to {most}."));
         }
     }
 }

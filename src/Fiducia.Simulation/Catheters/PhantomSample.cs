@@ -5,7 +5,8 @@ namespace Fiducia.Simulation.Catheters;
 /// <summary>One impedance sample with its truth. The phantom reuses the object: copy what you keep.</summary>
 public sealed class PhantomSample
 {
-    internal PhantomSample(int electrodes, int drives) => (Ohms, Truth) = (new double[electrodes * drives], new Vec3?[electrodes]);
+    internal PhantomSample(int electrodes, int drives) =>
+        (Ohms, Truth) = (new double[electrodes * drives], new Vec3?[electrodes]);
 
     /// <summary>In seconds.</summary>
     public double Time { get; internal set; }

@@ -2,7 +2,9 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Simulation.Catheters;
 
-/// <summary>Each part of the phantom draws from its own stream, so that adding a fault or a catheter leaves the rest alone.</summary>
+/// <summary>
+/// Each part of the phantom draws from its own stream, so that adding a fault or a catheter leaves the rest alone.
+/// </summary>
 internal enum RandomStream
 {
     Body,

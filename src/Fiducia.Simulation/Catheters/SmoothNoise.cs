@@ -16,7 +16,8 @@ internal sealed class SmoothNoise
     private readonly double interval;
 
     /// <param name="random">Draws the knots.</param>
-    /// <param name="seconds">About the time between knots. It and the ring's length vary, so two signals never repeat together.</param>
+    /// <param name="seconds">About the time between knots. It and the ring's length vary, so two signals never repeat
+    /// together.</param>
     public SmoothNoise(SeededRandom random, double seconds)
     {
         interval = seconds * random.Uniform(0.85, 1.15);

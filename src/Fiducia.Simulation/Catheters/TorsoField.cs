@@ -24,7 +24,9 @@ internal sealed class TorsoField
 
     public Vector256<float> AtOrigin { get; }
 
-    /// <summary>Lane k belongs to <c>Anatomy.PatchNames[k]</c>. A cubic B-spline keeps the second derivatives continuous.</summary>
+    /// <summary>
+    /// Lane k belongs to <c>Anatomy.PatchNames[k]</c>. A cubic B-spline keeps the second derivatives continuous.
+    /// </summary>
     public Vector256<float> At(Vec3 point, double breath)
     {
         Span<double> x = stackalloc double[4], y = stackalloc double[4], z = stackalloc double[4];

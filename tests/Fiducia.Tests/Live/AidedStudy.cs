@@ -17,7 +17,8 @@ internal sealed class AidedStudy(CatheterPhantom phantom)
 
     private const double SetbackMm = 1, XrayStart = 5, XrayPeriod = 0.04;
 
-    private static readonly Pose XrayToGenerator = new(new Vec3(20, -30, 280), Rotation.FromRotationVector(new Vec3(0.4, -1, 0.2)));
+    private static readonly Pose XrayToGenerator =
+        new(new Vec3(20, -30, 280), Rotation.FromRotationVector(new Vec3(0.4, -1, 0.2)));
 
     // Takes the phantom's patient, who lies 300 mm above its generator, into the distorted tracker's working volume.
     private static readonly Pose Lowered = new(TrackerPhantom.Centre - new Vec3(0, 0, 300), default);
@@ -85,11 +86,19 @@ internal sealed class AidedStudy(CatheterPhantom phantom)
             Vec3[] truth = [.. phantom.TruthAt(time).Select(position => patientToXray * position.Value)];
             Vec3 axis = (truth[SightedElectrode] - truth[SightedElectrode - 1]).Normalized();
             bool wrong = frame % 25 == 0;
-            table.Number(frame * XrayPeriod).Vector(truth[SightedElectrode] + (wrong ? 3 : SetbackMm) * axis + sigma * random.GaussianVector())
+            table.Number(frame * XrayPeriod)
+                .Vector(truth[SightedElectrode] + (wrong ? 3 : SetbackMm) * axis + sigma * random.GaussianVector())
                 .Axis(axis).Covariance(sigma * sigma).Text(wrong ? "inferred" : "ok").EndRow();
         }
 
         string electrode = phantom.Options.Setup.Electrodes.ElementAt(SightedElectrode).Name;
-        return new() { Table = path, Electrode = electrode, XrayToGenerator = Shift * XrayToGenerator, Setback = SetbackMm, Start = XrayStart };
+        return new()
+        {
+            Table = path,
+            Electrode = electrode,
+            XrayToGenerator = Shift * XrayToGenerator,
+            Setback = SetbackMm,
+            Start = XrayStart
+        };
     }
 }

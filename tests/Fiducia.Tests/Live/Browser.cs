@@ -20,7 +20,8 @@ internal sealed partial class Browser : IDisposable
         profile = new TempFolder();
         chromium = new Child(
             program, "--headless", "--no-sandbox", "--disable-quic", "--no-first-run", "--disable-background-networking",
-            "--disable-component-update", "--disable-sync", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            "--disable-component-update", "--disable-sync", "--no-proxy-server",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
             "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--window-size=1000,600", "--remote-debugging-port=0",
             $"--user-data-dir={profile.Root}", "about:blank");
         try
@@ -39,12 +40,14 @@ internal sealed partial class Browser : IDisposable
     }
 
     /// <summary>The value of a script as text; empty when it has none or throws.</summary>
-    public string Evaluate(string expression) => Call("Runtime.evaluate", new { expression }) is { ValueKind: JsonValueKind.Object } reply
+    public string Evaluate(string expression) =>
+        Call("Runtime.evaluate", new { expression }) is { ValueKind: JsonValueKind.Object } reply
         && reply.GetProperty("result").TryGetProperty("value", out JsonElement value) ? value.ToString() : "";
 
     public string TextOf(string id) => Evaluate($"document.getElementById('{id}').innerText");
 
-    public void Shows(string id, string part) => RunningServer.Until(() => TextOf(id).Contains(part, StringComparison.Ordinal), () => TextOf(id));
+    public void Shows(string id, string part) =>
+        RunningServer.Until(() => TextOf(id).Contains(part, StringComparison.Ordinal), () => TextOf(id));
 
     public void Click(string id) => Evaluate($"document.getElementById('{id}').click()");
 
@@ -61,13 +64,20 @@ internal sealed partial class Browser : IDisposable
     private JsonElement Call(string method, object parameters)
     {
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(90));
-        var call = new Dictionary<string, object> { ["id"] = ++lastId, ["method"] = method, ["params"] = parameters, ["sessionId"] = session ?? "" };
+        var call = new Dictionary<string, object>
+        {
+            ["id"] = ++lastId,
+            ["method"] = method,
+            ["params"] = parameters,
+            ["sessionId"] = session ?? ""
+        };
         socket.SendAsync(JsonSerializer.SerializeToUtf8Bytes(call), WebSocketMessageType.Text, true, patience.Token).Wait();
         var buffer = new byte[1 << 16];
         while (true)
         {
             using var message = WebSocketStream.CreateReadableMessageStream(socket);
-            int length = message.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, patience.Token).AsTask().Result;
+            int length =
+                message.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, patience.Token).AsTask().Result;
             var reply = JsonElement.Parse(buffer.AsSpan(0, length));
             if (reply.TryGetProperty("id", out JsonElement id) && id.GetInt32() == lastId)
             {

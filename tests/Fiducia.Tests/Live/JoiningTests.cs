@@ -22,7 +22,8 @@ public sealed class JoiningTests : IDisposable
     {
         var phantom = new CatheterPhantom(AidedStudy.Options);
         double raw = Error(phantom, Locate(new AidedStudy(phantom) { Distorted = true }, "raw"), "abl.1");
-        double corrected = Error(phantom, Locate(new AidedStudy(phantom) { Distorted = true, Model = true }, "corrected"), "abl.1");
+        double corrected =
+            Error(phantom, Locate(new AidedStudy(phantom) { Distorted = true, Model = true }, "corrected"), "abl.1");
         Report($"abl.1 RMS: {raw:0.00} mm raw, {corrected:0.00} mm corrected");
         Assert.True(corrected < 0.5 * raw, $"{raw} mm became {corrected} mm.");
     }
@@ -31,9 +32,11 @@ public sealed class JoiningTests : IDisposable
     public void X_ray_sightings_pin_down_a_catheter_that_has_no_sensor()
     {
         // Down the vein, the catheter is where no sensor has mapped the field.
-        var phantom = new CatheterPhantom(AidedStudy.Options with { Faults = [new(FaultKind.CatheterLeaves, Settled, Subject: "deca") { Size = 40 }] });
+        var phantom = new CatheterPhantom(
+            AidedStudy.Options with { Faults = [new(FaultKind.CatheterLeaves, Settled, Subject: "deca") { Size = 40 }] });
         string tip = phantom.Options.Setup.Electrodes.ElementAt(AidedStudy.SightedElectrode).Name;
-        string alone = Locate(new AidedStudy(phantom), "alone"), sighted = Locate(new AidedStudy(phantom) { Xray = true }, "sighted");
+        string alone = Locate(new AidedStudy(phantom), "alone"),
+            sighted = Locate(new AidedStudy(phantom) { Xray = true }, "sighted");
         Report($"Tip RMS: {Error(phantom, alone, tip):0.00} mm alone, {Error(phantom, sighted, tip):0.00} mm with X-ray. "
             + $"Whole catheter: {Error(phantom, alone, "deca"):0.00} and {Error(phantom, sighted, "deca"):0.00}");
         Assert.True(Error(phantom, sighted, tip) < 0.5 * Error(phantom, alone, tip));
@@ -43,7 +46,13 @@ public sealed class JoiningTests : IDisposable
     [Fact]
     public void Gating_takes_the_heartbeat_out_of_a_catheter_that_lies_still()
     {
-        var phantom = new CatheterPhantom(AidedStudy.Options with { HeartbeatMm = 5, Breathing = 0, Faults = [new(FaultKind.CatheterStill, 16, Subject: "deca")] });
+        var phantom =
+            new CatheterPhantom(AidedStudy.Options with
+            {
+                HeartbeatMm = 5,
+                Breathing = 0,
+                Faults = [new(FaultKind.CatheterStill, 16, Subject: "deca")]
+            });
         string all = Locate(new AidedStudy(phantom) { Ecg = true }, "ecg"), gated = temp["ecg/out/gated.csv"];
         double Spread(string path) => Rows(path, "deca.5").Select(row => row.Position).ToArray() is var positions
             ? Statistics.Rms(positions.Select(Vec3.Mean(positions).DistanceTo)) : 0;
@@ -62,7 +71,8 @@ public sealed class JoiningTests : IDisposable
         List<double> found = [];
         HeartChannel lead = new() { Name = "II", Kind = HeartChannelKind.Ecg, SampleRate = PhantomEcg.Rate };
         var finder = new BeatFinder(new EcgSetup([lead], PhantomEcg.Rate, 0), beat => found.Add(beat.Time));
-        foreach ((double time, double value) in phantom.Ecg().Where(row => row.Time is not (> 20 and < 22) and not (> 40 and < 50)))
+        foreach ((double time, double value) in phantom.Ecg()
+            .Where(row => row.Time is not (> 20 and < 22) and not (> 40 and < 50)))
         {
             finder.Add(1.002 * time + random.Uniform(0, 0.003), [value]);
         }
@@ -74,10 +84,13 @@ public sealed class JoiningTests : IDisposable
     [Fact]
     public void An_entry_that_cannot_work_is_named()
     {
-        new AidedStudy(new CatheterPhantom(AidedStudy.Options with { Duration = 6, CellSizeMm = 16 })) { Xray = true, Ecg = true }.Write(temp.Root);
+        new AidedStudy(new CatheterPhantom(
+            AidedStudy.Options with { Duration = 6, CellSizeMm = 16 }))
+        { Xray = true, Ecg = true }.Write(temp.Root);
         string study = temp.Read(StudyWriter.StudyName);
         CommandRun With(string from, string to) =>
-            CommandRun.Of("catheter", "locate", temp.Write("edited.json", study.Replace(from, to)), "-o", temp["out"], "--no-report");
+            CommandRun.Of(
+                "catheter", "locate", temp.Write("edited.json", study.Replace(from, to)), "-o", temp["out"], "--no-report");
 
         With("\"electrode\": \"deca.", "\"electrode\": \"decca.").Fails(1, "which the study lacks");
         With("\"rate_hz\": 250", "\"rate_hz\": 5").Fails(1, "sample rate");
@@ -90,7 +103,8 @@ public sealed class JoiningTests : IDisposable
     private static List<(double Time, string Electrode, Vec3 Position)> Rows(string path, string name)
     {
         using var table = TableReader.Open(path);
-        (Column time, Column electrode, Column[] xyz) = (table.Require("time_s"), table.Require("electrode"), table.RequireAll(ColumnNames.Position));
+        (Column time, Column electrode, Column[] xyz) =
+            (table.Require("time_s"), table.Require("electrode"), table.RequireAll(ColumnNames.Position));
         List<(double, string, Vec3)> rows = [];
         while (table.Read())
         {
@@ -107,7 +121,8 @@ public sealed class JoiningTests : IDisposable
     private static double Error(CatheterPhantom phantom, string path, string name)
     {
         List<string> names = [.. phantom.Options.Setup.Electrodes.Select(electrode => electrode.Name)];
-        return Statistics.Rms(Rows(path, name).Select(row => row.Position.DistanceTo(phantom.TruthAt(row.Time)[names.IndexOf(row.Electrode)].Value)));
+        return Statistics.Rms(Rows(path, name)
+            .Select(row => row.Position.DistanceTo(phantom.TruthAt(row.Time)[names.IndexOf(row.Electrode)].Value)));
     }
 
     private string Locate(AidedStudy study, string name)

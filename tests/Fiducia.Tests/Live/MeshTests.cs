@@ -14,19 +14,25 @@ public class MeshTests
     private const string Points = "POINTS 4 float\n0 0 1 2 0 1\n2 2 1 0 2 1\n";
 
     internal static readonly string TextStl = "solid vertex\n" + string.Concat(Corners.Chunk(3).Select(triangle =>
-        $"facet normal 0 0 1\nouter loop\n{string.Concat(triangle.Select(c => $"vertex {Square[c].X} {Square[c].Y} 1e0\n"))}endloop\nendfacet\n")) + "endsolid\n";
+        $"facet normal 0 0 1\nouter "
+            + $"loop\n{string.Concat(triangle.Select(c => $"vertex {Square[c].X} {Square[c].Y} 1e0\n"))}endloop\nendfacet\n"))
+            + "endsolid\n";
 
     private static readonly Dictionary<string, byte[]> Samples = new()
     {
         ["text STL"] = Bytes(TextStl),
         ["UTF-16 STL"] = [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(TextStl.ReplaceLineEndings("\r\n"))],
-        ["binary STL named solid"] = [.. Bytes("solid".PadRight(80)), 2, 0, 0, 0, .. Corners.Chunk(3).SelectMany(triangle => triangle
-            .Select(c => Square[c]).Prepend(Vec3.UnitZ).SelectMany(v => v.ToArray()).SelectMany(x => BitConverter.GetBytes((float)x)).Concat(new byte[2]))],
+        ["binary STL named solid"] =
+            [.. Bytes("solid".PadRight(80)), 2, 0, 0, 0, .. Corners.Chunk(3).SelectMany(triangle => triangle
+            .Select(c => Square[c]).Prepend(Vec3.UnitZ).SelectMany(v => v.ToArray())
+            .SelectMany(x => BitConverter.GetBytes((float)x)).Concat(new byte[2]))],
         ["VTK 4"] = Bytes(Vtk("ASCII", "POLYDATA") + "FIELD FieldData 2\nt 1 1 double\n0.5\nname 1 1 string\nPOINTS\n\n" + Points
             + "METADATA\nINFORMATION 0\n\nLINES 1 3\n2 0 1\nPOLYGONS 1 5\n4 0 1 2 3\nPOINT_DATA 4\n"),
-        ["VTK 5 strip"] = Bytes(Vtk("ASCII", "POLYDATA") + Points + "TRIANGLE_STRIPS 2 4\nOFFSETS vtktypeint64\n0 4\nCONNECTIVITY vtktypeint64\n1 2 0 3\n"),
+        ["VTK 5 strip"] = Bytes(Vtk("ASCII", "POLYDATA") + Points
+            + "TRIANGLE_STRIPS 2 4\nOFFSETS vtktypeint64\n0 4\nCONNECTIVITY vtktypeint64\n1 2 0 3\n"),
         ["VTK grid"] = Bytes(Vtk("ASCII", "UNSTRUCTURED_GRID") + Points + "CELLS 2 8\n3 0 1 2\n3 0 2 3\nCELL_TYPES 2\n5 5\n"),
-        ["binary VTK"] = [.. Bytes(Vtk("BINARY", "POLYDATA") + "FIELD f 1\nname 1 1 string\n"), 0xC2, 65, 66, .. Bytes("\nPOINTS 4 float\n"),
+        ["binary VTK"] =
+            [.. Bytes(Vtk("BINARY", "POLYDATA") + "FIELD f 1\nname 1 1 string\n"), 0xC2, 65, 66, .. Bytes("\nPOINTS 4 float\n"),
             .. Square.Aggregate(new IgtlWriter(), (writer, v) => writer.Vector(v)).Written, .. Bytes("\nPOLYGONS 1 5\n"),
             .. new IgtlWriter().UInt32(4).UInt32(0).UInt32(1).UInt32(2).UInt32(3).Written],
         ["CARTO"] = Bytes("#TriangulatedMeshVersion2.0\n[GeneralAttributes]\nNumTriangle = 3\n[VerticesSection]\n; X Y Z\n"

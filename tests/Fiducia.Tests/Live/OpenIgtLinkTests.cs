@@ -14,7 +14,8 @@ public class OpenIgtLinkTests
     [
         new TransformMessage(IgtlMatrix.Of(SomePose)),
         new PositionMessage(new Vec3(1, 2, 3), (new Vec3(0, 0.6, 0), 0.8)),
-        new TrackingDataMessage([new("a", TrackedKind.FiveDegrees, IgtlMatrix.Of(SomePose)), new("b", TrackedKind.Tracker, default)]),
+        new TrackingDataMessage(
+            [new("a", TrackedKind.FiveDegrees, IgtlMatrix.Of(SomePose)), new("b", TrackedKind.Tracker, default)]),
         new StartTrackingMessage(50, "Camera"),
         new TrackingReplyMessage(Failed: true),
         new QueryMessage(QueryMessage.StopTracking),
@@ -49,14 +50,17 @@ public class OpenIgtLinkTests
     [Fact]
     public void The_reference_messages_hold_their_stated_values()
     {
-        static T Read<T>(string name) => Assert.IsType<T>(ReadAll(File.ReadAllBytes(Repository.Data("openigtlink", name + ".bin")))[0]);
+        static T Read<T>(string name) =>
+            Assert.IsType<T>(ReadAll(File.ReadAllBytes(Repository.Data("openigtlink", name + ".bin")))[0]);
         var transform = Read<TransformMessage>("transformFormat2");
         Near.Equal(new Vec3(46.0531, 19.4709, 46.0531), transform.Matrix.Position, 1e-4);
         Assert.Equal("25", transform.MetadataValue("Second patient age"));
         Near.Equal(transform.Matrix.Position, Read<PositionMessage>("position").Position);
         Assert.Equal(1.0 / 3, Read<PositionMessage>("position").Quaternion.Value.W, 1e-6);
-        Assert.Equal(["Tracker0", "Tracker1", "Tracker2"], Read<TrackingDataMessage>("tdata").Elements.Select(element => element.Name));
-        Assert.Equal(new IgtlPoint("POINT_DESCRIPTION_0", "Landmark", 0xFF0000FF, new Vec3(10, 15, 20), 5, "IMAGE_0"), Read<PointMessage>("point").Points[0]);
+        Assert.Equal(
+            ["Tracker0", "Tracker1", "Tracker2"], Read<TrackingDataMessage>("tdata").Elements.Select(element => element.Name));
+        Assert.Equal(new IgtlPoint("POINT_DESCRIPTION_0", "Landmark", 0xFF0000FF, new Vec3(10, 15, 20), 5, "IMAGE_0"),
+            Read<PointMessage>("point").Points[0]);
         Assert.Equal("Actuator A is disabled.", Read<StatusMessage>("status").Text);
         Assert.Equal(123456.78, Read<SensorMessage>("sensor").Values[0]);
     }
@@ -73,7 +77,8 @@ public class OpenIgtLinkTests
     [Fact]
     public void Unknown_and_damaged_messages_are_skipped_and_the_next_is_read()
     {
-        byte[] good = OneOfEach[0].Encode(), damaged = [.. good], image = [.. new QueryMessage("IMAGE").Encode(), .. new byte[3_000_000]];
+        byte[] good = OneOfEach[0].Encode(), damaged = [.. good],
+            image = [.. new QueryMessage("IMAGE").Encode(), .. new byte[3_000_000]];
         damaged[^1] ^= 1;
         BinaryPrimitives.WriteUInt64BigEndian(image.AsSpan(42), 3_000_000);
         List<string> complaints = [];
@@ -86,7 +91,8 @@ public class OpenIgtLinkTests
 
     [Fact]
     public void Text_that_is_no_header_ends_the_stream_with_the_reason() =>
-        Assert.Contains("not an OpenIGTLink header", Assert.Throws<FiduciaException>(() => ReadAll([.. Enumerable.Repeat((byte)'a', 99)])).Message);
+        Assert.Contains("not an OpenIGTLink header",
+            Assert.Throws<FiduciaException>(() => ReadAll([.. Enumerable.Repeat((byte)'a', 99)])).Message);
 
     [Fact]
     public void Only_a_rigid_matrix_is_a_pose()

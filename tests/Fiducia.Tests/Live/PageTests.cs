@@ -41,7 +41,8 @@ public class PageTests
         browser.Shows("outcome", "Group 1 saved");
 
         // Everything came from the server itself.
-        Assert.Equal("True", browser.Evaluate("performance.getEntriesByType('resource').every(entry => entry.name.startsWith(location.origin))"));
+        Assert.Equal("True",
+            browser.Evaluate("performance.getEntriesByType('resource').every(entry => entry.name.startsWith(location.origin))"));
         live.Dispose();
         browser.Shows("link", "no connection");
         Assert.Equal(("None", "0"), (browser.TextOf("readings").Trim(), browser.Evaluate(PaintedPixels)));

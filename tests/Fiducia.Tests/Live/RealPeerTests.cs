@@ -31,7 +31,8 @@ public class RealPeerTests
         using (var viewer = new Child(temp["peer"], $"{live.Server.Clients.Port}"))
         {
             viewer.Prints(
-                "TRANSFORM AToTracker 10 25 30 x 0 1 0", "TRANSFORM BToTracker 40 50 60 x 0 1 0", "TRANSFORM CToTracker 70 20 30 x 0 1 0",
+                "TRANSFORM AToTracker 10 25 30 x 0 1 0", "TRANSFORM BToTracker 40 50 60 x 0 1 0",
+                "TRANSFORM CToTracker 70 20 30 x 0 1 0",
                 "STATUS AToTracker 1 ok", "RTS_TDATA", "TDATA BToTracker 40 50 60 x 0 1 0");
         }
 
@@ -53,7 +54,8 @@ internal sealed class Child : IDisposable
 
     public Child(string program, params string[] arguments)
     {
-        process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true });
+        process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true });
         process.OutputDataReceived += (_, line) => lines.Enqueue(line.Data);
         process.ErrorDataReceived += (_, line) => lines.Enqueue(line.Data);
         process.BeginOutputReadLine();

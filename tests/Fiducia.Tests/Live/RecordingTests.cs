@@ -17,24 +17,31 @@ public sealed class RecordingTests : IDisposable
     [Fact]
     public void A_replayed_study_is_located_live_and_its_recording_gives_the_same_result_again()
     {
-        var phantom = new CatheterPhantom(AidedStudy.Options with { Duration = 25, Faults = [new(FaultKind.SensorLost, 20, 22, "abl.s")] });
+        var phantom =
+            new CatheterPhantom(AidedStudy.Options with { Duration = 25, Faults = [new(FaultKind.SensorLost, 20, 22, "abl.s")] });
         new AidedStudy(phantom) { Distorted = true, Model = true, Xray = true, Ecg = true }.Write(temp["study"]);
-        using (var live = new RunningServer(Setup(temp, """ "study": "study/study.json", "sources": [{"listen": 0}] """), new() { Record = temp["run"] }))
+        string keys = """ "study": "study/study.json", "sources": [{"listen": 0}] """;
+        using (var live = new RunningServer(Setup(temp, keys), new() { Record = temp["run"] }))
         {
-            CommandRun.Of("replay", temp["study"], "--connect", $"127.0.0.1:{live.Server.Sources[0].Port}", "--speed", "20").Succeeds();
-            Until(() => live.Server.Engine.Catheters.Samples == 2500, () => $"{live.Server.Engine.Catheters.Samples} {live.Warnings}");
+            CommandRun.Of(
+                "replay", temp["study"], "--connect", $"127.0.0.1:{live.Server.Sources[0].Port}", "--speed", "20").Succeeds();
+            Until(() => live.Server.Engine.Catheters.Samples == 2500,
+                () => $"{live.Server.Engine.Catheters.Samples} {live.Warnings}");
 
             Assert.Equal(0, live.Server.Engine.Catheters.Order.Late);
             Assert.Equal(72, live.State().GetProperty("heart").GetProperty("rate").GetDouble(), 6.0);
             Assert.Equal("sensor-lost", live.State().GetProperty("events")[0].GetProperty("kind").GetString());
-            Assert.Contains(live.Received, message => message is StringMessage text && text.Text.StartsWith("sensor-lost abl.s", StringComparison.Ordinal));
+            Assert.Contains(live.Received, message => message is StringMessage text
+                && text.Text.StartsWith("sensor-lost abl.s", StringComparison.Ordinal));
             Assert.Contains(live.Received, message => message is PointMessage { Device: "decaGated", Points.Count: 10 });
             Vec3 last = phantom.TruthAt(24.99)[0].Value;
-            live.Next<PointMessage>(message => message.Points is [{ Name: "abl.1" } tip, ..] && tip.Position.DistanceTo(last) < 2);
+            live.Next<PointMessage>(message => message.Points is [{ Name: "abl.1" } tip, ..]
+                && tip.Position.DistanceTo(last) < 2);
         }
 
         CommandRun.Of("catheter", "locate", temp["run/study.json"], "-o", temp["again"], "--no-report").Succeeds();
         AssertSame("electrodes.csv", "gated.csv");
+        Assert.Equal(temp.Read("again/field.json"), temp.Read("run/field.json"));
         Assert.Equal(temp.Read("again/events.csv"), temp.Read("run/events.csv"));
         Assert.True(File.Exists(temp["run/field.json"]));
     }
@@ -46,14 +53,19 @@ public sealed class RecordingTests : IDisposable
         var (device, random) = (new PhantomDevice(phantom), new SeededRandom(1));
         double[] wild = [double.NaN, double.PositiveInfinity, 1e300, -1e11, 0, 1e-300];
         DeviceFrame Spoil(DeviceFrame frame) => frame.Array is { } array && frame.Time is > 12 and < 13
-            ? frame with { Array = array with { Values = [.. array.Values.Select(v => random.Index(3) == 0 ? wild[random.Index(6)] : v)] } }
+            ? frame with
+            {
+                Array =
+                array with { Values = [.. array.Values.Select(v => random.Index(3) == 0 ? wild[random.Index(6)] : v)] }
+            }
             : frame;
 
         using var live = new RunningServer(device.CreateSetup(staleSeconds: 60));
         live.Send(new ArrayMessage([6, 14], new double[84]) { Device = "Impedance" }, new SensorMessage([]) { Device = "Ecg" });
         live.Warns("has 6 × 14 values, and the setup needs 14 row(s) of 6");
         using IgtlEndpoint connection = PhantomDevice.Connect(live.Server);
-        new Player(connection, Assert.Fail) { Speed = 100 }.Play(device.Frames().Select(Spoil), TestContext.Current.CancellationToken);
+        new Player(connection, Assert.Fail) { Speed = 100 }.Play(
+            device.Frames().Select(Spoil), TestContext.Current.CancellationToken);
         Until(() => live.Server.Engine.Catheters.Samples == 2000, () => live.Warnings);
 
         Assert.Equal(5, live.State().GetProperty("items").GetArrayLength());
@@ -66,8 +78,10 @@ public sealed class RecordingTests : IDisposable
         var setup = new LiveSetup(Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "live", "live.json"));
         Assert.Equal((250, "deca.10", "Needle"), (setup.Aids.Ecg.Rate, setup.Aids.Xray.Electrode, setup.Tools[0].Name));
         string study = Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "live", "study.json");
-        Assert.Equal(["Ecg", "Impedance", "XrayTip"], DeviceFrames.OfStudy(study, new()).Select(f => f.Array?.Device).OfType<string>().Distinct().Order());
-        Assert.All(Directory.GetFiles(Repository.PathOf("examples", "live")), path => Assert.Single(new LiveSetup(path).File.Sources));
+        Assert.Equal(["Ecg", "Impedance", "XrayTip"],
+            DeviceFrames.OfStudy(study, new()).Select(f => f.Array?.Device).OfType<string>().Distinct().Order());
+        Assert.All(
+            Directory.GetFiles(Repository.PathOf("examples", "live")), path => Assert.Single(new LiveSetup(path).File.Sources));
     }
 
     [Fact]
@@ -77,7 +91,8 @@ public sealed class RecordingTests : IDisposable
         new AidedStudy(phantom).Write(temp["study"]);
         string setup = temp.Write("live.json", """{"version": 1, "study": "study/study.json"}""");
         string command = Path.Combine(AppContext.BaseDirectory, "Fiducia.Cli.dll");
-        using (var server = new Child("dotnet", command, "serve", setup, "--port", "0", "--page-port", "0", "--record", temp["run"], "--duration", "200"))
+        using (var server = new Child(
+            "dotnet", command, "serve", setup, "--port", "0", "--page-port", "0", "--record", temp["run"], "--duration", "200"))
         {
             server.Prints("clients: ");
             string address = server.Text.Split("clients: ")[1].Split('\n')[0];
@@ -121,14 +136,16 @@ public sealed class RecordingTests : IDisposable
             """;
         using (var live = new RunningServer(Setup(temp, keys), new() { Record = temp["run"] }))
         {
-            CommandRun.Of("replay", sequence, "--connect", $"127.0.0.1:{live.Server.Sources[0].Port}", "--speed", "100").Succeeds();
+            CommandRun.Of(
+                "replay", sequence, "--connect", $"127.0.0.1:{live.Server.Sources[0].Port}", "--speed", "100").Succeeds();
             live.Warns("has ended");
         }
 
         // The stylus pivots in these frames, so its tip stays put in the reference's frame.
         var times = PoseFile.Read(sequence).Select("Stylus").Readings.Select(reading => reading.Time.Value).ToArray();
         var pivoting = PoseFile.Read(temp["run/tools.csv"]).Tracks[0].Readings
-            .Where(row => row.Time >= times[726] - times[0] && row.Time <= times[819] - times[0]).Select(row => row.Pose.Value.Position).ToArray();
+            .Where(row => row.Time >= times[726] - times[0] && row.Time <= times[819] - times[0])
+            .Select(row => row.Pose.Value.Position).ToArray();
         Assert.InRange(pivoting.Length, 85, 94);
         Assert.InRange(Statistics.Rms(pivoting.Select(Vec3.Mean(pivoting).DistanceTo)), 0.3, 0.6);
     }
@@ -136,7 +153,8 @@ public sealed class RecordingTests : IDisposable
     [Fact]
     public void The_live_demo_locates_samples_and_its_flags_need_it()
     {
-        Assert.Matches("Located [1-9]", CommandRun.Of("demo", "--live", "--port", "0", "--page-port", "0", "--duration", "2").Succeeds().Output);
+        Assert.Matches("Located [1-9]",
+            CommandRun.Of("demo", "--live", "--port", "0", "--page-port", "0", "--duration", "2").Succeeds().Output);
         CommandRun.Of("demo", "--duration", "2").Fails(2, "goes with --live");
     }
 

@@ -19,7 +19,8 @@ internal sealed class RunningServer : IDisposable
     {
         Server = new LiveServer(setup, options ?? new(), new Terminal(TextWriter.Null, TextWriter.Null));
         running = Task.Factory.StartNew(() => Server.Run(stop.Token), TaskCreationOptions.LongRunning);
-        client = IgtlEndpoint.Connect("127.0.0.1", Server.Clients.Port, new(_ => { }) { Received = (_, m) => Received.Enqueue(m), MaxWaitingFrames = 9999 });
+        client = IgtlEndpoint.Connect("127.0.0.1", Server.Clients.Port,
+            new(_ => { }) { Received = (_, m) => Received.Enqueue(m), MaxWaitingFrames = 9999 });
         Until(() => client.Peers.Count == 1 && Server.Clients.Peers.Count == 1);
     }
 

@@ -21,7 +21,8 @@ public sealed class ServerTests : IDisposable
     [Fact]
     public void A_tip_is_published_in_the_reference_s_frame_with_the_input_s_stamp()
     {
-        using var live = new RunningServer(Setup(temp, Stylus + """, "reference": {"sensor": "ref"}, "devices": {"ref": "HeadToEm"}"""));
+        using var live = new RunningServer(
+            Setup(temp, Stylus + """, "reference": {"sensor": "ref"}, "devices": {"ref": "HeadToEm"}"""));
         IgtlTime stamp = IgtlTime.Now;
         live.Send(Transform("StylusToTracker", 10) with { Time = stamp }, new PositionMessage(new Vec3(1, 2, 3), (default, 1))
         {
@@ -42,13 +43,15 @@ public sealed class ServerTests : IDisposable
         using var live = new RunningServer(Setup(temp, Stylus));
         live.Send(new StartTrackingMessage(0), Transform("Stylus", 1));
         Assert.False(live.Next<TrackingReplyMessage>().Failed);
-        Assert.Equal("StylusToTracker", Assert.Single(live.Next<TrackingDataMessage>(frame => frame.Elements.Count > 0).Elements).Name);
+        Assert.Equal(
+            "StylusToTracker", Assert.Single(live.Next<TrackingDataMessage>(frame => frame.Elements.Count > 0).Elements).Name);
 
         live.Send(new QueryMessage(QueryMessage.StopTracking), Transform("Stylus", 2));
         Until(() => live.Server.Engine.Board[0].Pose?.Position.X == 2);
         live.Send(new QueryMessage(QueryMessage.GetCapability), new QueryMessage(QueryMessage.GetTracking));
 
-        Assert.IsType<CapabilityMessage>(live.Next<IgtlMessage>(m => m is CapabilityMessage or TrackingDataMessage or TransformMessage));
+        Assert.IsType<CapabilityMessage>(live.Next<IgtlMessage>(m =>
+            m is CapabilityMessage or TrackingDataMessage or TransformMessage));
         Assert.Equal(2, live.Next<TrackingDataMessage>().Elements[0].Matrix.Position.X);
     }
 
@@ -94,8 +97,10 @@ public sealed class ServerTests : IDisposable
     [Fact]
     public void Long_and_missing_names_and_a_device_s_complaint_are_reported()
     {
-        using var live = new RunningServer(Setup(temp, """ "tools": [{"sensor": "StylusSensorToEmTracker"}, {"sensor": "Probe"}] """));
-        live.Send(Transform("StylusSensorToEmTracker", 1), Transform("Porbe", 1), new StatusMessage((IgtlStatus)18, "Coil", "is broken"));
+        using var live = new RunningServer(
+            Setup(temp, """ "tools": [{"sensor": "StylusSensorToEmTracker"}, {"sensor": "Probe"}] """));
+        live.Send(Transform("StylusSensorToEmTracker", 1), Transform("Porbe", 1),
+            new StatusMessage((IgtlStatus)18, "Coil", "is broken"));
         Assert.Equal("StylusSensorToEmTrac", live.Next<TransformMessage>().Device);
         live.Warns("longer than OpenIGTLink's 20 characters");
         live.Warns("status 18: Coil is broken");
@@ -150,7 +155,8 @@ public sealed class ServerTests : IDisposable
         Assert.Equal(HttpStatusCode.OK, live.Request("/", origin: own).StatusCode);
         Assert.Equal(HttpStatusCode.OK, live.Request("state", host: "localhost:1234").StatusCode);
         Assert.Equal(HttpStatusCode.Forbidden, live.Request("state", host: "other.invalid").StatusCode);
-        Assert.Equal(HttpStatusCode.Forbidden, live.Request("capture", HttpMethod.Post, origin: "http://other.invalid").StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden, live.Request("capture", HttpMethod.Post, origin: "http://other.invalid").StatusCode);
         Assert.Equal(HttpStatusCode.Forbidden, live.Request("state", origin: "null").StatusCode);
         Assert.Equal(HttpStatusCode.NotFound, live.Request("capture").StatusCode);
     }
@@ -158,11 +164,13 @@ public sealed class ServerTests : IDisposable
     [Fact]
     public void Remote_use_needs_the_flag_and_then_the_token()
     {
-        Assert.Contains("--allow-remote", Assert.Throws<UsageException>(() => PageGuard.Permit(IPAddress.Any, allowRemote: false)).Message);
+        Assert.Contains(
+            "--allow-remote", Assert.Throws<UsageException>(() => PageGuard.Permit(IPAddress.Any, allowRemote: false)).Message);
         using var live = new RunningServer(Setup(temp, Stylus), new() { AllowRemote = true });
         Assert.Equal(HttpStatusCode.Forbidden, live.Request("state").StatusCode);
         Assert.Equal(HttpStatusCode.Forbidden, live.Request("state?token=0").StatusCode);
-        Assert.Equal(HttpStatusCode.OK, live.Request("state" + new Uri(live.Server.PageAddress).Query, host: "lab.invalid").StatusCode);
+        Assert.Equal(
+            HttpStatusCode.OK, live.Request("state" + new Uri(live.Server.PageAddress).Query, host: "lab.invalid").StatusCode);
     }
 
     [Fact]
@@ -179,19 +187,24 @@ public sealed class ServerTests : IDisposable
                 live.Send(new StringMessage("capture"));
                 for (int i = 0; i < 4; i++)
                 {
-                    var matrix = IgtlMatrix.Of(new Pose(new Vec3(0, 0, -200) - turn * tip + random.GaussianVector(group == 0 ? 5 : 0.05), turn));
+                    var matrix = IgtlMatrix.Of(
+                        new Pose(new Vec3(0, 0, -200) - turn * tip + random.GaussianVector(group == 0 ? 5 : 0.05), turn));
                     TrackedElement element = new("Stylus", TrackedKind.SixDegrees, matrix);
-                    live.Send(new TrackingDataMessage([element, element with { Name = "Optical" }]) { Time = stamp = stamp.Plus(0.02) });
+                    live.Send(new TrackingDataMessage(
+                        [element, element with { Name = "Optical" }])
+                    { Time = stamp = stamp.Plus(0.02) });
                 }
 
                 string expected = group == 0 ? "Not saved" : $"Group {group} saved";
-                Until(() => live.Server.Engine.Capture.Outcome.StartsWith(expected, StringComparison.Ordinal), () => live.Warnings);
+                Until(() => live.Server.Engine.Capture.Outcome.StartsWith(expected, StringComparison.Ordinal),
+                    () => live.Warnings);
                 stamp = IgtlTime.Now.Ticks > stamp.Ticks ? IgtlTime.Now : stamp;
             }
         }
 
         CommandRun.Of("tool", "pivot", temp["run/static.csv"], "-o", temp["pivot"], "--no-report").Succeeds();
-        Near.Equal(tip, Vec3.From([.. temp.Json("pivot/summary.json").GetProperty("tip_mm").EnumerateArray().Select(v => v.GetDouble())]), 0.2);
+        Near.Equal(tip, Vec3.From(
+            [.. temp.Json("pivot/summary.json").GetProperty("tip_mm").EnumerateArray().Select(v => v.GetDouble())]), 0.2);
         Assert.All(PoseFile.Stream(temp["run/static.csv"]), pair => Assert.Equal(pair.Pose, pair.Reference));
         Assert.Equal(13 * 4 * 2, temp.Rows("run/poses.csv").Count);
     }
@@ -202,10 +215,10 @@ public sealed class ServerTests : IDisposable
     [InlineData(""" "tool": [] """, "tools")]
     [InlineData(Stylus + """, "sources": [{"connect": "nowhere"}]""", "a host and a port")]
     [InlineData(Stylus + """, "devices": {"Probe": "P"}""", "'devices' renames")]
-    [InlineData(""" "tools": [{"sensor": "TheSameFirstTwentyLettersA"}, {"sensor": "TheSameFirstTwentyLettersB"}] """, "one device name")]
+    [InlineData(""" "tools": [{"sensor": "TheSameTwentyLetters1"}, {"sensor": "TheSameTwentyLetters2"}] """, "one device name")]
     public void A_wrong_setup_is_refused_with_the_cause(string keys, string cause) =>
-        CommandRun.Of("serve", temp.Write("live.json", $$"""{"version": 1, {{keys}}}"""), "--port", "0", "--page-port", "0", "--duration", "0.1")
-            .Fails(1, cause);
+        CommandRun.Of("serve", temp.Write("live.json", $$"""{"version": 1, {{keys}}}"""),
+            "--port", "0", "--page-port", "0", "--duration", "0.1").Fails(1, cause);
 
     [Fact]
     public void A_port_in_use_and_a_folder_in_use_are_refused()
@@ -213,7 +226,8 @@ public sealed class ServerTests : IDisposable
         using var live = new RunningServer(Setup(temp, Stylus));
         string[] serve = ["serve", temp["live.json"], "--duration", "0.1"];
         CommandRun.Of([.. serve, "--port", $"{live.Server.Clients.Port}", "--page-port", "0"]).Fails(1, "Choose another port");
-        CommandRun.Of([.. serve, "--port", "0", "--page-port", $"{new Uri(live.Server.PageAddress).Port}"]).Fails(1, "--page-port");
+        CommandRun.Of([.. serve, "--port", "0", "--page-port", $"{new Uri(live.Server.PageAddress).Port}"])
+            .Fails(1, "--page-port");
         CommandRun.Of([.. serve, "--port", "0", "--page-port", "0", "--record", temp.Root]).Fails(1, "is not empty");
     }
 }

@@ -33,7 +33,8 @@ public class TimingTests
     public void One_wild_stamp_is_dropped_and_a_clock_that_was_set_is_followed(double jump)
     {
         double? Place(double time, double error) => clock.Place(first, Epoch.Plus(time + error), 100 + time)?.Time;
-        Assert.Equal([0, null, 0.2, null, null, 0.5, 0.6], [Place(0, 0), Place(0.1, jump), Place(0.2, 0), Place(0.3, jump), Place(0.4, jump), Place(0.5, jump), Place(0.6, jump)]);
+        Assert.Equal([0, null, 0.2, null, null, 0.5, 0.6], [Place(0, 0), Place(0.1, jump), Place(0.2, 0), Place(0.3, jump),
+            Place(0.4, jump), Place(0.5, jump), Place(0.6, jump)]);
     }
 
     [Fact]
@@ -51,7 +52,8 @@ public class TimingTests
         Channel sensor = new("s", ChannelKind.Pose), impedance = new("z", ChannelKind.Impedance);
         List<(double, ChannelKind)> released = [];
         var order = new TimeOrder(input => released.Add((input.When.Time, input.Channel.Kind)), _ => { });
-        var arrivals = Enumerable.Range(0, 1000).SelectMany(i => new[] { (Channel: sensor, Time: i / 100.0, Delay: delay), (impedance, i / 100.0, 0) });
+        var arrivals = Enumerable.Range(0, 1000)
+            .SelectMany(i => new[] { (Channel: sensor, Time: i / 100.0, Delay: delay), (impedance, i / 100.0, 0) });
         foreach ((Channel channel, double time, double late) in arrivals.OrderBy(input => input.Time + input.Delay))
         {
             order.Add(new Input(channel, null, []) { When = new Moment(time, time + late, default) }, time + late);

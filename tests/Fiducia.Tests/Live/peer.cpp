@@ -45,9 +45,10 @@ typename Message::Pointer Body(igtl::Socket* socket, igtl::MessageHeader* header
   return message;
 }
 
-// The position, and the x axis.
+// The position, and the x axis, nudged so that no zero has a sign.
 void Print(const char* type, const char* name, igtl::Matrix4x4& m) {
-  std::printf("%s %s %.0f %.0f %.0f x %.0f %.0f %.0f\n", type, name, m[0][3], m[1][3], m[2][3], m[0][0] + 0.01, m[1][0] + 0.01, m[2][0] + 0.01);
+  std::printf("%s %s %.0f %.0f %.0f x %.0f %.0f %.0f\n", type, name,
+              m[0][3], m[1][3], m[2][3], m[0][0] + 0.01, m[1][0] + 0.01, m[2][0] + 0.01);
 }
 
 // Prints one message, and returns its type; empty when the connection has ended.

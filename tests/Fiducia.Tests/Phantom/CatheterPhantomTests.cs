@@ -49,7 +49,8 @@ public class CatheterPhantomTests
         double[] Noise(int column) => [.. noisy.Zip(clean, (a, b) => a[column] / 5 - b[column])];
         Assert.Equal(0.005, Statistics.Rms(Noise(0)), 4e-4);
         Assert.Equal(0.004 * Math.Sqrt(2), Statistics.Rms(Noise(0).Zip(Noise(6), (a, b) => a - b)), 4e-4);
-        Assert.Equal(0.2, Statistics.Rms(Poses(Quick, "abl.s").Zip(Poses(Silent, "abl.s"), (a, b) => a.Position.X - b.Position.X)), 0.02);
+        Assert.Equal(
+            0.2, Statistics.Rms(Poses(Quick, "abl.s").Zip(Poses(Silent, "abl.s"), (a, b) => a.Position.X - b.Position.X)), 0.02);
     }
 
     [Fact]
@@ -61,11 +62,13 @@ public class CatheterPhantomTests
         IEnumerable<double> Stretch(string a, string b)
         {
             int i = rest.FindIndex(e => e.Name == a), j = rest.FindIndex(e => e.Name == b);
-            return frames.Select(frame => frame[i].Value.DistanceTo(frame[j].Value) - rest[i].Position.DistanceTo(rest[j].Position));
+            return frames.Select(
+                frame => frame[i].Value.DistanceTo(frame[j].Value) - rest[i].Position.DistanceTo(rest[j].Position));
         }
 
         Assert.Equal(256, rest.Count);
-        foreach ((string a, string b) in phantom.Options.Setup.Catheters.SelectMany(c => c.Arms).SelectMany(arm => arm.Zip(arm.Skip(1))))
+        foreach ((string a, string b) in phantom.Options.Setup.Catheters.SelectMany(c => c.Arms)
+            .SelectMany(arm => arm.Zip(arm.Skip(1))))
         {
             Assert.Equal(0, Statistics.Rms(Stretch(a, b)), 1e-9);
         }
@@ -109,7 +112,8 @@ public class CatheterPhantomTests
     [Fact]
     public void Spikes_are_rare_and_single()
     {
-        int wild = Ohms(Quick with { Faults = [new(FaultKind.Spikes, 0)] }).Zip(Ohms(Quick), (a, b) => a.Except(b).Count()).Sum() / 6;
+        int wild =
+            Ohms(Quick with { Faults = [new(FaultKind.Spikes, 0)] }).Zip(Ohms(Quick), (a, b) => a.Except(b).Count()).Sum() / 6;
         Assert.InRange(wild, 14, 45);
     }
 
@@ -132,8 +136,10 @@ public class CatheterPhantomTests
     [Fact]
     public void Jitter_drops_and_gaps_keep_both_streams_in_order()
     {
-        var phantom = new CatheterPhantom(Quick with { Jitter = 0.5, DropChance = 0.1, MagneticRate = 37, Faults = [new(FaultKind.Gap, 3, 4)] });
-        double[] times = [.. phantom.Samples().SelectMany(sample => sample.Readings.Select(reading => reading.Time).Append(sample.Time))];
+        var phantom = new CatheterPhantom(
+            Quick with { Jitter = 0.5, DropChance = 0.1, MagneticRate = 37, Faults = [new(FaultKind.Gap, 3, 4)] });
+        double[] times =
+            [.. phantom.Samples().SelectMany(sample => sample.Readings.Select(reading => reading.Time).Append(sample.Time))];
         Assert.Equal(times.Order(), times);
         Assert.DoesNotContain(times, time => time is >= 3 and < 4);
         Assert.Equal(0.9 * 9 * (100 + 2 * 37), times.Length, 40.0);
@@ -157,7 +163,8 @@ public class CatheterPhantomTests
     [Fact]
     public void Streaming_allocates_nothing()
     {
-        using IEnumerator<PhantomSample> samples = new CatheterPhantom(PhantomPresets.Faults with { CellSizeMm = 14 }).Samples().GetEnumerator();
+        using IEnumerator<PhantomSample> samples =
+            new CatheterPhantom(PhantomPresets.Faults with { CellSizeMm = 14 }).Samples().GetEnumerator();
         samples.MoveNext();
         long before = GC.GetAllocatedBytesForCurrentThread();
         while (samples.MoveNext())
@@ -170,15 +177,18 @@ public class CatheterPhantomTests
     [Fact]
     public void Bad_options_are_refused_with_the_choices()
     {
-        static string Refusal(PhantomOptions options) => Assert.Throws<FiduciaException>(() => new CatheterPhantom(options)).Message;
+        static string Refusal(PhantomOptions options) =>
+            Assert.Throws<FiduciaException>(() => new CatheterPhantom(options)).Message;
         Assert.Contains("Duration", Refusal(Quick with { Duration = double.NaN }));
         Assert.Contains("abl.s, ref", Refusal(Quick with { Faults = [new(FaultKind.SensorLost, 1, 2, "abl")] }));
         Assert.Contains("an end after it", Refusal(Quick with { Faults = [new(FaultKind.Gap, 2, 1)] }));
         Assert.Contains("no patch 'arm'", Refusal(Quick with { Setup = Quick.Setup with { Drives = [new("arm", "leg")] } }));
     }
 
-    private static double[][] Ohms(PhantomOptions options) => [.. new CatheterPhantom(options).Samples().Select(s => s.Ohms.ToArray())];
+    private static double[][] Ohms(PhantomOptions options) =>
+        [.. new CatheterPhantom(options).Samples().Select(s => s.Ohms.ToArray())];
 
     private static Pose[] Poses(PhantomOptions options, string sensor) => [.. new CatheterPhantom(options).Samples()
-        .SelectMany(sample => sample.Readings).Where(reading => reading.Sensor == sensor).Select(reading => reading.SensorToGenerator)];
+        .SelectMany(sample => sample.Readings).Where(reading => reading.Sensor == sensor)
+        .Select(reading => reading.SensorToGenerator)];
 }

@@ -22,9 +22,11 @@ public class TorsoTests
         int last = grid.CountAlong(0) - 3;
         double edge = grid.Coordinate(0, last + 0.5);
         var conductor = new VolumeConductor(grid, p =>
-            Math.Max(Math.Abs(p.X), Math.Max(Math.Abs(p.Y), Math.Abs(p.Z))) > edge ? 0 : p.Length < Radius ? ratio * Sigma : Sigma);
+            Math.Max(Math.Abs(p.X), Math.Max(Math.Abs(p.Y), Math.Abs(p.Z))) > edge ? 0 : p.Length < Radius
+                ? ratio * Sigma : Sigma);
         double[] current = [.. Enumerable.Range(0, grid.Count).Select(cell => conductor.Conductivity[cell] == 0 ? 0
-            : Density * grid.Size(cell).Y * grid.Size(cell).Z * (grid.IndexAlong(0, cell) == 2 ? 1 : grid.IndexAlong(0, cell) == last ? -1 : 0))];
+            : Density * grid.Size(cell).Y * grid.Size(cell)
+                .Z * (grid.IndexAlong(0, cell) == 2 ? 1 : grid.IndexAlong(0, cell) == last ? -1 : 0))];
 
         double[] potential = conductor.Solve(current);
 
@@ -58,7 +60,8 @@ public class TorsoTests
         {
             Vec3 point = 25 * random.Uniform() * random.Direction();
             double Across(Vec3 p) => Coarse.At(p, 0)[0] - Coarse.At(p, 0)[1];
-            double laplacian = Enumerable.Range(0, 3).Sum(a => Across(point + Vec3.Unit(a)) + Across(point - Vec3.Unit(a)) - 2 * Across(point));
+            double laplacian =
+                Enumerable.Range(0, 3).Sum(a => Across(point + Vec3.Unit(a)) + Across(point - Vec3.Unit(a)) - 2 * Across(point));
             double slope = (Across(point + Vec3.UnitX) - Across(point - Vec3.UnitX)) / 2;
             Assert.InRange(slope, 0.03, 0.1);
             Assert.InRange(laplacian / slope, -0.004, 0.004);
@@ -81,7 +84,8 @@ public class TorsoTests
         double[] belly = Body.PatchWeights("belly", grid, conductor);
         double[] potential = conductor.Solve([.. Body.PatchWeights("chest", grid, conductor).Zip(belly, (a, b) => a - b)]);
         var point = new Vec3(13, -21, 7);
-        static double Spline(double d) => (Math.Pow(Math.Max(0, 2 - Math.Abs(d)), 3) - 4 * Math.Pow(Math.Max(0, 1 - Math.Abs(d)), 3)) / 6;
+        static double Spline(double d) =>
+            (Math.Pow(Math.Max(0, 2 - Math.Abs(d)), 3) - 4 * Math.Pow(Math.Max(0, 1 - Math.Abs(d)), 3)) / 6;
         double Weight(int cell, int axis) => Spline(grid.Index(axis, point[axis]) - grid.IndexAlong(axis, cell));
 
         double plain = potential.Select((value, cell) => value * Weight(cell, 0) * Weight(cell, 1) * Weight(cell, 2)).Sum();

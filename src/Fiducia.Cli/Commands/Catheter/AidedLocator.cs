@@ -35,9 +35,11 @@ internal sealed class AidedLocator : ILocator, IDisposable
     public IReadOnlyList<StudyEvent> Events => joined.Events;
 
     /// <summary>A baseline gets the same corrected sensors, so that the comparison is fair.</summary>
-    public JoinedLocator WithSameSensors(ILocator baseline) => new(baseline, setup, aids with { Ecg = null }, WriteGated, job.Warn);
+    public JoinedLocator WithSameSensors(ILocator baseline) =>
+        new(baseline, setup, aids with { Ecg = null }, WriteGated, job.Warn);
 
-    public void AddSensorReading(double time, string sensor, Pose sensorToGenerator) => joined.AddSensorReading(time, sensor, sensorToGenerator);
+    public void AddSensorReading(double time, string sensor, Pose sensorToGenerator) =>
+        joined.AddSensorReading(time, sensor, sensorToGenerator);
 
     public ReadOnlySpan<ElectrodeEstimate> Step(double time, ReadOnlySpan<double> ohms)
     {
@@ -66,7 +68,8 @@ internal sealed class AidedLocator : ILocator, IDisposable
             ReadEcgUntil(latest + EcgOverhang);
             beats.Finish();
             job.Summarize(new { gated_beats = gatedBeats });
-            WarnIfNone(gatedBeats, "No heartbeat was found within the study, so gated.csv is empty. Check the ECG's times and 'rate_hz'.");
+            WarnIfNone(gatedBeats,
+                "No heartbeat was found within the study, so gated.csv is empty. Check the ECG's times and 'rate_hz'.");
         }
     }
 

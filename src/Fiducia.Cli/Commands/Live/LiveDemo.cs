@@ -13,8 +13,10 @@ internal static class LiveDemo
 
     public static Command WithLiveMode(this Command demo, Option<int> seed)
     {
-        var live = CommandOptions.Flag("--live", "Plays the study in real time through the live server, and writes nothing. These go with it:");
-        (Option<int> port, Option<int> pagePort, Option<double?> duration) = (ServeCommand.Port(), ServeCommand.PagePort(), NetworkOptions.Duration());
+        var live = CommandOptions.Flag(
+            "--live", "Plays the study in real time through the live server, and writes nothing. These go with it:");
+        (Option<int> port, Option<int> pagePort, Option<double?> duration) =
+            (ServeCommand.Port(), ServeCommand.PagePort(), NetworkOptions.Duration());
         Option[] liveOnly = [port, pagePort, duration];
         Array.ForEach([live, .. liveOnly], demo.Add);
         var withFiles = (SynchronousCommandLineAction)demo.Action!;
@@ -27,13 +29,16 @@ internal static class LiveDemo
                     : withFiles.Invoke(parsed);
             }
 
-            var device = new PhantomDevice(new CatheterPhantom(PhantomPresets.Faults with { Seed = parsed.GetValue(seed), Duration = OneDay }));
-            using var server = new LiveServer(device.CreateSetup(), new() { Port = parsed.GetValue(port), PagePort = parsed.GetValue(pagePort) }, terminal);
+            var device = new PhantomDevice(
+                new CatheterPhantom(PhantomPresets.Faults with { Seed = parsed.GetValue(seed), Duration = OneDay }));
+            using var server = new LiveServer(
+                device.CreateSetup(), new() { Port = parsed.GetValue(port), PagePort = parsed.GetValue(pagePort) }, terminal);
             using CancellationTokenSource stop = NetworkOptions.StopAfter(parsed.GetValue(duration), terminal);
             using IgtlEndpoint connection = PhantomDevice.Connect(server);
             CancellationToken token = stop.Token;
             Thread playing = IgtlEndpoint.StartThread(() => new Player(connection, terminal.Warn).Play(device.Frames(), token));
-            terminal.Say("Open the page in a browser. The patient is simulated; five faults come between 36 and 80 s. Ctrl-C stops.");
+            terminal.Say(
+                "Open the page in a browser. The patient is simulated; five faults come between 36 and 80 s. Ctrl-C stops.");
             try
             {
                 server.Run(token);

@@ -8,7 +8,8 @@ namespace Fiducia.Cli.Commands;
 /// <summary>The options of every command that listens until it is stopped.</summary>
 internal sealed class NetworkOptions
 {
-    private readonly Option<IPAddress?> bind = CommandOptions.Parsed<IPAddress?>("--bind", "The address to listen on. [default: 127.0.0.1]", "ADDRESS",
+    private readonly Option<IPAddress?> bind =
+        CommandOptions.Parsed<IPAddress?>("--bind", "The address to listen on. [default: 127.0.0.1]", "ADDRESS",
         text => IPAddress.TryParse(text, out IPAddress? address) && text.AsSpan().ContainsAny('.', ':') ? address
             : throw new FiduciaException($"{Spelling.Quote(text)} is not an IP address."));
 
@@ -19,7 +20,8 @@ internal sealed class NetworkOptions
 
     public Option[] All => [bind, allowRemote, duration];
 
-    public static Option<double?> Duration() => CommandOptions.OptionalNumber("--duration", "Stops after so many seconds. [default: at Ctrl-C]", 0.1, 1e6);
+    public static Option<double?> Duration() =>
+        CommandOptions.OptionalNumber("--duration", "Stops after so many seconds. [default: at Ctrl-C]", 0.1, 1e6);
 
     public static Option<int> Port(string name, string description, int fallback) =>
         CommandOptions.Integer(name, $"{description} 0 takes any free one.", fallback, 0, ushort.MaxValue);
@@ -34,7 +36,8 @@ internal sealed class NetworkOptions
 
     public bool AllowRemote(ParseResult parsed) => parsed.GetValue(allowRemote);
 
-    public IPAddress Address(ParseResult parsed) => PageGuard.Permit(parsed.GetValue(bind) ?? IPAddress.Loopback, AllowRemote(parsed));
+    public IPAddress Address(ParseResult parsed) =>
+        PageGuard.Permit(parsed.GetValue(bind) ?? IPAddress.Loopback, AllowRemote(parsed));
 
     public CancellationTokenSource Stop(ParseResult parsed, Terminal terminal) => StopAfter(parsed.GetValue(duration), terminal);
 }

@@ -10,20 +10,26 @@ internal static class ReplayCommand
 {
     public static Command Create()
     {
-        var input = new Argument<string>("RECORDING") { Description = "A study.json or its folder, a PLUS sequence, or any other file of poses." };
-        var port = NetworkOptions.Port("--port", "Where clients connect. Playing starts with the first.", IgtlEndpoint.DefaultPort);
+        var input = new Argument<string>("RECORDING")
+        {
+            Description = "A study.json or its folder, a PLUS sequence, or any other file of poses."
+        };
+        var port =
+            NetworkOptions.Port("--port", "Where clients connect. Playing starts with the first.", IgtlEndpoint.DefaultPort);
         var connect = CommandOptions.Parsed<(string Host, int Port)?>(
-            "--connect", "Connects to a server instead of waiting for clients.", "HOST:PORT", text => LiveSetup.ParseAddress(text));
+            "--connect", "Connects to a server instead of waiting for clients.", "HOST:PORT",
+            text => LiveSetup.ParseAddress(text));
         var speed = CommandOptions.Number("--speed", "How many times faster than recorded.", 1, 1, 100);
         var loop = CommandOptions.Flag("--loop", "Starts again at the end.");
         var columns = CommandOptions.Columns();
         var network = new NetworkOptions();
-        var command = new Command("replay", "Plays a recording over OpenIGTLink, as its devices would.") { input, port, connect, speed, loop, columns };
-        Array.ForEach(network.All, command.Add);
+        var command = new Command("replay", "Plays a recording over OpenIGTLink, as its devices would.") { input };
+        Array.ForEach([port, connect, speed, loop, columns, .. network.All], command.Options.Add);
         return command.OnRun((parsed, terminal) =>
         {
             var notices = new Notices(terminal.Warn);
-            var frames = Frames(parsed.GetRequiredValue(input), new TableOptions { Columns = parsed.GetValue(columns), Warn = notices.Warn });
+            var frames = Frames(
+                parsed.GetRequiredValue(input), new TableOptions { Columns = parsed.GetValue(columns), Warn = notices.Warn });
 
             // A file that cannot be read is refused before a port is opened.
             _ = frames.First();
@@ -33,7 +39,8 @@ internal static class ReplayCommand
             terminal.Say(endpoint.IsServer ? $"Waiting for a client on {endpoint.Address}" : $"Connecting to {endpoint.Address}");
             using CancellationTokenSource stop = network.Stop(parsed, terminal);
             var player = new Player(endpoint, notices.Warn) { Speed = parsed.GetValue(speed) };
-            terminal.Say($"Played {player.Play(parsed.GetValue(loop) ? DeviceFrames.Looped(frames) : frames, stop.Token):0.00} s.");
+            double played = player.Play(parsed.GetValue(loop) ? DeviceFrames.Looped(frames) : frames, stop.Token);
+            terminal.Say($"Played {played:0.00} s.");
             return ExitCode.Done;
         }).WithExample("fiducia replay examples/tools/shaver-readings.csv --loop --port 0 --duration 2");
     }

@@ -6,18 +6,21 @@ namespace Fiducia.Cli.Commands;
 internal static class ServeCommand
 {
     // The default is next to PLUS's 18944.
-    public static Option<int> Port() => NetworkOptions.Port("--port", "Where OpenIGTLink clients, such as Slicer, get the results.", 18945);
+    public static Option<int> Port() =>
+        NetworkOptions.Port("--port", "Where OpenIGTLink clients, such as Slicer, get the results.", 18945);
 
     public static Option<int> PagePort() => NetworkOptions.Port("--page-port", "Where the page is served.", 18980);
 
     public static Command Create()
     {
-        var setup = new Argument<string>("SETUP") { Description = "A live setup: the sources, and the catheters and tools to track." };
+        var setup =
+            new Argument<string>("SETUP") { Description = "A live setup: the sources, and the catheters and tools to track." };
         (Option<int> port, Option<int> pagePort) = (Port(), PagePort());
-        var record = new Option<string?>("--record") { Description = "A new folder for the raw input and the results.", HelpName = "DIR" };
+        var record =
+            new Option<string?>("--record") { Description = "A new folder for the raw input and the results.", HelpName = "DIR" };
         var network = new NetworkOptions();
-        var command = new Command("serve", "Tracks catheters and tools live over OpenIGTLink, and shows them on a page.") { setup, port, pagePort, record };
-        Array.ForEach(network.All, command.Add);
+        var command = new Command("serve", "Tracks catheters and tools live over OpenIGTLink, with a page.") { setup };
+        Array.ForEach([port, pagePort, record, .. network.All], command.Options.Add);
         return command.OnRun((parsed, terminal) =>
         {
             var options = new ServerOptions
@@ -43,12 +46,18 @@ internal static class ServeCommand
     {
         if (engine.Catheters is { } catheters)
         {
-            terminal.Say($"Located {catheters.Samples} samples, with {engine.Board.Events.Count} event(s). {catheters.Order.Late} input(s) came too late.");
+            terminal.Say($"Located {catheters.Samples} samples, with {engine.Board.Events.Count} event(s). "
+                + $"{catheters.Order.Late} input(s) came too late.");
+        }
+
+        if (engine.Recording?.Failure is { } failure)
+        {
+            throw new FiduciaException(failure);
         }
 
         if (engine.Recording is { } recording)
         {
-            terminal.Say(recording.Failure is { } failure ? throw new FiduciaException(failure) : $"The recording is in {recording.Folder}");
+            terminal.Say($"The recording is in {recording.Folder}");
         }
 
         return ExitCode.Done;

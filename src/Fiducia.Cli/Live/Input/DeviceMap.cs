@@ -29,7 +29,8 @@ internal sealed class DeviceMap
         if (renamed.Keys.Except(Channels.Select(channel => channel.Name)).FirstOrDefault() is { } unknown)
         {
             throw new FiduciaException(
-                $"'devices' renames {Spelling.Quote(unknown)}, but the setup has only {Spelling.List(Channels.Select(c => c.Name))}.");
+                $"'devices' renames {Spelling.Quote(unknown)}, "
+                    + $"but the setup has only {Spelling.List(Channels.Select(c => c.Name))}.");
         }
 
         DeviceNames.Check(Channels.Select(DeviceOf), warn);
@@ -38,8 +39,9 @@ internal sealed class DeviceMap
             byDevice[IgtlMessage.Shorten(DeviceOf(channel))] = channel;
         }
 
-        // PLUS calls the sensor Stylus "StylusToTracker". A name so long that the cut would hide which frame is meant is not guessed.
-        foreach (Channel channel in Channels.Where(c => c.Kind == ChannelKind.Pose && DeviceOf(c).Length + "ToTr".Length <= IgtlMessage.NameLength))
+        // PLUS calls the sensor Stylus "StylusToTracker". That is not guessed where the cut would hide which frame is meant.
+        int longest = IgtlMessage.NameLength - "ToTrack".Length;
+        foreach (Channel channel in Channels.Where(c => c.Kind == ChannelKind.Pose && DeviceOf(c).Length <= longest))
         {
             byDevice.TryAdd(IgtlMessage.Shorten(DeviceOf(channel) + LiveSetup.TrackerSuffix), channel);
         }
@@ -66,14 +68,16 @@ internal sealed class DeviceMap
 
     private static IEnumerable<Channel> Expected(LiveSetup setup)
     {
-        foreach (var sensor in setup.StudySensors.Concat(setup.OtherSensors).GroupBy(sensor => sensor.Name, sensor => sensor.Needs))
+        foreach (var sensor in setup.StudySensors.Concat(setup.OtherSensors)
+            .GroupBy(sensor => sensor.Name, sensor => sensor.Needs))
         {
             yield return new(sensor.Key, ChannelKind.Pose) { Needs = sensor.Max() };
         }
 
         if (setup.Study is { } study)
         {
-            yield return new(Channel.ImpedanceName, ChannelKind.Impedance) { Rows = study.Electrodes.Count(), Columns = study.Drives.Count };
+            int electrodes = study.Electrodes.Count();
+            yield return new(Channel.ImpedanceName, ChannelKind.Impedance) { Rows = electrodes, Columns = study.Drives.Count };
         }
 
         if (setup.Aids.Ecg is { } ecg)
@@ -90,14 +94,16 @@ internal sealed class DeviceMap
     private IEnumerable<Input?> Candidates(IgtlMessage message) => message switch
     {
         TransformMessage m => [PoseInput(m.Device, m.Matrix.ToPose(), Freedom.Full, m.MetadataValue("TransformStatus"))],
-        PositionMessage m => [PoseInput(m.Device, m.ToPose(), m.Quaternion is null ? Freedom.Position : Freedom.Full, m.MetadataValue("TransformStatus"))],
-        TrackingDataMessage m => m.Elements.Select(e => PoseInput(e.Name, e.Matrix.ToPose(), e.Kind.ToFreedom(), m.MetadataValue(e.Name + "Status"))),
+        PositionMessage m => [PoseInput(m.Device, m.ToPose(), m.Freedom, m.MetadataValue("TransformStatus"))],
+        TrackingDataMessage m =>
+            m.Elements.Select(e => PoseInput(e.Name, e.Matrix.ToPose(), e.Kind.ToFreedom(), m.MetadataValue(e.Name + "Status"))),
         ArrayMessage m => [RowsInput(m.Device, m.Values, m.Sizes)],
         SensorMessage m => [RowsInput(m.Device, m.Values, [m.Values.Length])],
         _ => [],
     };
 
-    // PLUS gives a tool's status in the metadata of header version 2. Without that, it sends the identity for a tool it cannot see.
+    // PLUS gives a tool's status in the metadata of header version 2. Without that, it sends the identity for a tool it
+    // cannot see.
     private Input? PoseInput(string device, Pose? pose, Freedom given, string? status)
     {
         if (Find(device, isPose: true) is not { } channel)
@@ -126,11 +132,11 @@ internal sealed class DeviceMap
         }
 
         // The last size tells a transposed array from a right one.
-        bool fits = values.Length == (channel.Rows ?? Math.Clamp(values.Length / channel.Columns, 1, MaxValues / channel.Columns)) * channel.Columns;
-        if (!fits || (sizes.Count > 1 && sizes[^1] != channel.Columns))
+        int mostRows = MaxValues / channel.Columns, rows = channel.Rows ?? Math.Clamp(values.Length / channel.Columns, 1, mostRows);
+        if (values.Length != rows * channel.Columns || (sizes.Count > 1 && sizes[^1] != channel.Columns))
         {
             warn($"{Spelling.Quote(device)} has {string.Join(" × ", sizes)} values, and the setup needs "
-                + $"{(channel.Rows is { } rows ? rows : $"1 to {MaxValues / channel.Columns}")} row(s) of {channel.Columns}. It is skipped.");
+                + $"{(channel.Rows is null ? $"1 to {mostRows}" : rows)} row(s) of {channel.Columns}. It is skipped.");
             return null;
         }
 

@@ -33,7 +33,8 @@ internal sealed class SessionClock(Action<string> warn)
             return new Moment(Rounded(now), arrival, IgtlTime.Now.Plus(arrival - Wall.Now));
         }
 
-        if (!senders.TryGetValue(connection, out Sender? sender) || (sender.IsJump(stamp, arrival) && ++sender.Jumps == JumpsBelieved))
+        if (!senders.TryGetValue(connection, out Sender? sender)
+            || (sender.IsJump(stamp, arrival) && ++sender.Jumps == JumpsBelieved))
         {
             bool agrees = sharedOrigin is { } origin && Math.Abs(stamp.SecondsSince(origin) - now) <= Agreement;
             sharedOrigin = agrees ? sharedOrigin : stamp.Plus(-now);
@@ -41,7 +42,8 @@ internal sealed class SessionClock(Action<string> warn)
         }
         else if (sender.IsJump(stamp, arrival))
         {
-            warn("A sender's time stamps jumped, and readings were skipped. If its devices use different clocks, set 'ignoreTimestamps'.");
+            warn("A sender's time stamps jumped, and readings were skipped. If its devices use different clocks, "
+                + "set 'ignoreTimestamps'.");
             return null;
         }
 

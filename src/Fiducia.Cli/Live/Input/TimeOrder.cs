@@ -31,8 +31,8 @@ internal sealed class TimeOrder(Action<Input> release, Action<string> warn)
             double needed = now - when.At(input.When.Time).Born + Margin;
             Wait = needed <= LongestWait ? Math.Max(Wait, needed) : Wait;
             Late++;
-            warn($"'{input.Channel.Name}' arrives after later input was used, and that reading is skipped. " + (needed <= LongestWait
-                ? "Results now wait for it." : $"It is over {LongestWait} s late: check the senders' clocks."));
+            warn($"'{input.Channel.Name}' arrives after later input was used, and that reading is skipped. "
+                + (needed <= LongestWait ? "Results now wait for it." : $"It is over {LongestWait} s late: check the clocks."));
             return;
         }
 
@@ -61,5 +61,6 @@ internal sealed class TimeOrder(Action<Input> release, Action<string> warn)
     }
 
     private bool IsDue(double now) =>
-        samples.TryPeek(out Moment sample) ? Wait == 0 || now - sample.Born >= Wait : now - waiting.Peek().Arrival >= LongestAlone;
+        samples.TryPeek(out Moment sample)
+            ? Wait == 0 || now - sample.Born >= Wait : now - waiting.Peek().Arrival >= LongestAlone;
 }

@@ -47,7 +47,9 @@ internal sealed class Board(double staleSeconds, Publisher publisher)
         return true;
     }
 
-    /// <summary>Withdraws what has gone stale and sends what waits. Statuses repeat for new clients and those that missed one.</summary>
+    /// <summary>
+    /// Withdraws what has gone stale and sends what waits. Statuses repeat for new clients and those that missed one.
+    /// </summary>
     public void Review()
     {
         bool repeat = Wall.Now >= nextStatus;

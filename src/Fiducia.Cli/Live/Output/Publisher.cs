@@ -23,8 +23,7 @@ internal sealed class Publisher(Func<IReadOnlyList<IgtlPeer>> clients)
         if (item.Kind != ShownKind.Tool)
         {
             // An electrode without a position is left out, which also removes it from Slicer's list.
-            Add(forAll, item, new PointMessage([.. item.Markers.Where(marker => marker.Position is not null).Select(marker => new IgtlPoint(
-                marker.Name, marker.Status, marker.Status == "ok" ? Green : Orange, marker.Position!.Value, DiameterPerRms * marker.Uncertainty))]));
+            Add(forAll, item, new PointMessage([.. item.Markers.Where(marker => marker.Position is not null).Select(PointOf)]));
         }
         else if (item.Pose is { } pose)
         {
@@ -46,11 +45,16 @@ internal sealed class Publisher(Func<IReadOnlyList<IgtlPeer>> clients)
         },
         item.Status));
 
-    public void Publish(StudyEvent fault) => Add(forAll, "Event", IgtlTime.Now, new StringMessage(
-        $"{Spelling.Of(fault.Kind)} {fault.Subject}".TrimEnd() + $" at {fault.Start:0.00} s" + (fault.End is { } end ? $" until {end:0.00} s" : ""), Encoding: 106));
+    public void Publish(StudyEvent fault)
+    {
+        string what = $"{Spelling.Of(fault.Kind)} {fault.Subject}".TrimEnd();
+        string until = fault.End is { } end ? $" until {end:0.00} s" : "";
+        Add(forAll, "Event", IgtlTime.Now, new StringMessage($"{what} at {fault.Start:0.00} s{until}", StringMessage.Utf8));
+    }
 
     /// <summary>NaN says that there is none.</summary>
-    public void PublishHeartRate(double beatsPerMinute) => Add(forAll, "HeartRate", IgtlTime.Now, new SensorMessage([beatsPerMinute]));
+    public void PublishHeartRate(double beatsPerMinute) =>
+        Add(forAll, "HeartRate", IgtlTime.Now, new SensorMessage([beatsPerMinute]));
 
     public void Flush(IReadOnlyList<Shown> items)
     {
@@ -79,15 +83,21 @@ internal sealed class Publisher(Func<IReadOnlyList<IgtlPeer>> clients)
     {
         Shown[] seen = [.. items.Where(item => item.Pose is not null).OrderByDescending(item => item.When!.Value.Time)];
         Moment? newest = seen.FirstOrDefault()?.When;
-        TrackedElement[] elements = [.. seen.Where(item => newest?.Time - item.When?.Time <= SameFrame).OrderBy(item => item.Name, StringComparer.Ordinal)
+        TrackedElement[] elements = [.. seen.Where(item => newest?.Time - item.When?.Time <= SameFrame)
+            .OrderBy(item => item.Name, StringComparer.Ordinal)
             .Select(item => new TrackedElement(item.Name, item.Freedom.ToKind(), IgtlMatrix.Of(item.Pose!.Value)))];
         return new(elements) { Device = "Fiducia", Time = newest?.Stamp ?? IgtlTime.Now };
     }
 
+    private static IgtlPoint PointOf(Marker marker) => new(
+        marker.Name, marker.Status, marker.Status == "ok" ? Green : Orange, marker.Position!.Value,
+        DiameterPerRms * marker.Uncertainty);
+
     private byte[] Tracking(IgtlPeer client, IReadOnlyList<Shown> items) =>
         toolsChanged && client.TakesTrackingAt(Wall.Now) ? TrackingOf(items).Encode() : [];
 
-    private void Add(List<byte> frame, Shown item, IgtlMessage message) => Add(frame, item.Name, item.When?.Stamp ?? IgtlTime.Now, message);
+    private void Add(List<byte> frame, Shown item, IgtlMessage message) =>
+        Add(frame, item.Name, item.When?.Stamp ?? IgtlTime.Now, message);
 
     private void Add(List<byte> frame, string device, IgtlTime time, IgtlMessage message) =>
         frame.AddRange(clients().Count > 0 ? (message with { Device = device, Time = time }).Encode() : []);

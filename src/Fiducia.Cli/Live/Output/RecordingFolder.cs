@@ -35,7 +35,8 @@ internal sealed class RecordingFolder : IDisposable
         }
 
         (Folder, this.warn) = (Directory.CreateDirectory(folder).FullName, warn);
-        this.create = create ?? (path => new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0));
+        this.create = create
+            ?? (path => new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0));
         disk = IgtlEndpoint.StartThread(WriteAll);
     }
 

@@ -18,7 +18,9 @@ internal readonly record struct Marker(string Name, string Status, Vec3? Positio
     public double Uncertainty => Math.Sqrt(Covariance.Trace);
 }
 
-/// <summary>The latest result for a catheter or tool, as it is published and drawn. It never changes, so threads share it.</summary>
+/// <summary>
+/// The latest result for a catheter or tool, as it is published and drawn. It never changes, so threads share it.
+/// </summary>
 /// <param name="Name">Its device name.</param>
 /// <param name="Kind">What it is.</param>
 /// <param name="Markers">Its electrodes, or its tip.</param>
@@ -38,7 +40,8 @@ internal sealed record Shown(string Name, ShownKind Kind, Marker[] Markers)
     public string Status => Markers.MinBy(marker => (marker.Position is null, marker.Status != "ok")).Status;
 
     public static Shown Of(Catheter catheter, ShownKind kind) => new(
-        kind == ShownKind.Gated ? catheter.Name + "Gated" : catheter.Name, kind, [.. catheter.Electrodes.Select(e => new Marker(e.Name, Waiting))]);
+        kind == ShownKind.Gated ? catheter.Name + "Gated" : catheter.Name, kind,
+        [.. catheter.Electrodes.Select(e => new Marker(e.Name, Waiting))]);
 
     public Shown With(Moment when, ReadOnlySpan<ElectrodeEstimate> estimates)
     {

@@ -11,7 +11,8 @@ internal sealed class StudyRecording
 {
     public const string EcgName = "ecg.csv";
 
-    private const string ImpedanceName = "impedance.csv", MagneticName = "magnetic.csv", XrayName = "xray.csv", ModelName = "distortion.json";
+    private const string ImpedanceName = "impedance.csv", MagneticName = "magnetic.csv", XrayName = "xray.csv",
+        ModelName = "distortion.json";
 
     private readonly RecordingFolder folder;
     private readonly TableWriter impedance, magnetic;
@@ -56,7 +57,16 @@ internal sealed class StudyRecording
         }
     }
 
-    public void WriteEvents(IReadOnlyList<StudyEvent> events) => folder.Replace("events.csv", path => EstimateWriter.WriteEvents(path, events));
+    public void WriteEvents(IReadOnlyList<StudyEvent> events) =>
+        folder.Replace("events.csv", path => EstimateWriter.WriteEvents(path, events));
+
+    public void WriteField(LearnedField? field, string name = "field.json")
+    {
+        if (field is not null)
+        {
+            folder.Replace(name, path => FieldFile.Write(path, field));
+        }
+    }
 
     public void WriteField(LearnedField? field, string name = "field.json")
     {
@@ -81,6 +91,7 @@ internal sealed class StudyRecording
             folder.Replace(ModelName, path => DistortionModelFile.Write(path, model));
         }
 
+        WriteField(setup.Field, "start-field.json");
         WriteField(setup.Field, "start-field.json");
         folder.Replace(StudyWriter.StudyName, path => JsonFile.Write(path, recorded));
     }

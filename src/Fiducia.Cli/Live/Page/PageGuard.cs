@@ -30,7 +30,8 @@ internal sealed class PageGuard(bool allowRemote)
             return "Other sites may not use this page.";
         }
 
-        return Token is null || CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(Token), Encoding.UTF8.GetBytes(token ?? ""))
+        return Token is null
+            || CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(Token), Encoding.UTF8.GetBytes(token ?? ""))
             ? null
             : "Open the address that the server printed, with its token.";
     }

@@ -12,7 +12,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace Fiducia.Cli.Live;
 
-/// <summary>Serves the live page. The page asks for each state in turn, so a slow browser gets fewer and none is queued.</summary>
+/// <summary>
+/// Serves the live page. The page asks for each state in turn, so a slow browser gets fewer and none is queued.
+/// </summary>
 internal sealed class PageServer : IDisposable
 {
     private const int MaxConnections = 64;
@@ -28,9 +30,11 @@ internal sealed class PageServer : IDisposable
         (this.server, guard) = (server, new PageGuard(options.AllowRemote));
         string script = (ReportPage.Resource("live-scene.js") + ReportPage.Resource("live-page.js")).ReplaceLineEndings("\n");
         html = Encoding.UTF8.GetBytes(ReportPage.Resource("live.html")
-            .Replace("/*style*/", ReportPage.Resource("live.css"), StringComparison.Ordinal).Replace("/*script*/", script, StringComparison.Ordinal));
+            .Replace("/*style*/", ReportPage.Resource("live.css"), StringComparison.Ordinal)
+            .Replace("/*script*/", script, StringComparison.Ordinal));
         string hash = Convert.ToBase64String(System.Security.Cryptography.SHA256.HashData(Encoding.UTF8.GetBytes(script)));
-        policy = $"default-src 'none'; script-src 'sha256-{hash}'; style-src 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'";
+        policy = $"default-src 'none'; script-src 'sha256-{hash}'; style-src 'unsafe-inline'; connect-src 'self'; img-src "
+            + "data:; frame-ancestors 'none'";
         mesh = server.Engine.Setup is { Mesh: { } surface } setup ? Pack(surface, setup.File.Mesh!.MeshToReference) : [];
 
         // The empty builder reads no settings from files or the environment, which could otherwise add addresses.
@@ -38,7 +42,8 @@ internal sealed class PageServer : IDisposable
         builder.Services.AddSingleton<IHostLifetime, OwnLifetime>();
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
-            (kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) = (MaxConnections, 0, false);
+            (kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) =
+                (MaxConnections, 0, false);
             kestrel.Listen(options.Address, options.PagePort);
         });
         application = builder.Build();
@@ -51,10 +56,13 @@ internal sealed class PageServer : IDisposable
     // Disposing closes the connections at once. No request is worth waiting for.
     public void Dispose() => ((IDisposable)application).Dispose();
 
-    /// <summary>The number of vertices, their coordinates as floats, and the triangles' corners, in this computer's byte order.</summary>
+    /// <summary>
+    /// The number of vertices, their coordinates as floats, and the triangles' corners, in this computer's byte order.
+    /// </summary>
     private static byte[] Pack(TriangleMesh mesh, Pose placement)
     {
-        float[] coordinates = [.. mesh.Vertices.SelectMany(vertex => (placement * vertex).ToArray()).Select(value => (float)value)];
+        float[] coordinates =
+            [.. mesh.Vertices.SelectMany(vertex => (placement * vertex).ToArray()).Select(value => (float)value)];
         return
         [
             .. BitConverter.GetBytes(mesh.Vertices.Count), .. MemoryMarshal.AsBytes(coordinates.AsSpan()),
@@ -76,7 +84,8 @@ internal sealed class PageServer : IDisposable
         }
 
         var bound = new UriBuilder(application.Urls.First()) { Query = guard.Token is null ? "" : $"token={guard.Token}" };
-        bound.Host = options.Address.Equals(IPAddress.Any) || options.Address.Equals(IPAddress.IPv6Any) ? Dns.GetHostName() : bound.Host;
+        bound.Host = options.Address.Equals(IPAddress.Any) || options.Address.Equals(IPAddress.IPv6Any)
+            ? Dns.GetHostName() : bound.Host;
         return bound.Uri.AbsoluteUri;
     }
 

@@ -14,11 +14,13 @@ function request(path, options) {
 
 function shownItems() {
   const hidden = byId("gated").checked ? "catheter" : "gated";
-  return (state?.items ?? []).filter(item => item.kind !== hidden).map((item, i) => ({ ...item, colour: palette[i % palette.length] }));
+  return (state?.items ?? []).filter(item => item.kind !== hidden)
+    .map((item, i) => ({ ...item, colour: palette[i % palette.length] }));
 }
 
 function fit() {
-  camera.fit([...anatomy?.points ?? [], ...shownItems().flatMap(item => item.markers).map(marker => marker.position).filter(Boolean)]);
+  const placed = shownItems().flatMap(item => item.markers).map(marker => marker.position).filter(Boolean);
+  camera.fit([...anatomy?.points ?? [], ...placed]);
   drawAll();
 }
 
@@ -52,10 +54,12 @@ function showTables() {
   fillTable("items", ["name", "status", "placed", "± mm"], items.map(itemRow));
   fillTable("readings", ["name", "status", "x", "y", "z", "± mm"], items.flatMap(item => item.markers).map(marker =>
     [marker.name, statusCell(marker.status), ...numberCells(marker.position), uncertainty(marker)?.toFixed(2) ?? ""]));
-  fillTable("inputs", ["device", "status", "x", "y", "z"], inputs.map(input => [input.name, statusCell(input.status), ...numberCells(input.position)]));
+  fillTable("inputs", ["device", "status", "x", "y", "z"], inputs.map(input =>
+    [input.name, statusCell(input.status), ...numberCells(input.position)]));
   fillTable("events", ["kind", "subject", "from s", "until s"], [...events].reverse().map(event =>
     [event.kind, event.subject ?? "", event.start.toFixed(1), event.end?.toFixed(1) ?? ""]));
-  fillTable("notices", [], notices.slice(-5).reverse().map(notice => [{ textContent: notice.text, className: "fair" }, `${notice.age.toFixed(0)} s ago`]));
+  fillTable("notices", [], notices.slice(-5).reverse().map(notice =>
+    [{ textContent: notice.text, className: "fair" }, `${notice.age.toFixed(0)} s ago`]));
   byId("warnings").hidden = !notices.length;
   showControls();
 }
@@ -64,7 +68,8 @@ function showControls() {
   const pill = (textContent, className = "") => element("span", { textContent, className });
   byId("pills").replaceChildren(...!state ? [] : [
     pill(`${(state.time ?? 0).toFixed(1)} s`),
-    ...state.sources.map(source => pill(`${source.address} ${source.connected ? "connected" : "not connected"}`, source.connected ? "good" : "bad")),
+    ...state.sources.map(source =>
+      pill(`${source.address} ${source.connected ? "connected" : "not connected"}`, source.connected ? "good" : "bad")),
     pill(`${state.clients} client(s)`),
     ...state.recording ? [pill(state.recording, state.recording === "recording" ? "good" : "bad")] : []]);
   byId("gating").hidden = !state?.items.some(item => item.kind === "gated");
@@ -87,7 +92,8 @@ function showHeart() {
 
 // Without a state nothing is drawn, so an old position never passes for a new one.
 function show(next) {
-  Object.assign(byId("link"), { textContent: frozen ? "frozen" : next ? "live" : "no connection", className: frozen ? "fair" : next ? "good" : "bad" });
+  const [textContent, className] = frozen ? ["frozen", "fair"] : next ? ["live", "good"] : ["no connection", "bad"];
+  Object.assign(byId("link"), { textContent, className });
   Object.assign(byId("banner"), {
     hidden: !frozen && !!next,
     textContent: frozen ? "Frozen: these are not the current positions" : "No answer from the server. Trying again.",

@@ -96,7 +96,8 @@ class Anatomy {
     const sums = this.points.map(() => [0, 0, 0]);
     for (let i = 0; i < corners.length; i += 3) {
       const triangle = [...corners.subarray(i, i + 3)], [a, b, c] = triangle.map(corner => this.points[corner]);
-      const u = plus(b, a, -1), v = plus(c, a, -1), normal = [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];
+      const u = plus(b, a, -1), v = plus(c, a, -1);
+      const normal = [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];
       triangle.forEach(corner => { sums[corner] = plus(sums[corner], normal); });
     }
     return new Float32Array(sums.flatMap(sum => sum.map(value => value / (Math.hypot(...sum) || 1))));
@@ -131,7 +132,8 @@ class Instruments {
     pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
     Object.assign(pen, { lineCap: "round", lineJoin: "round", font: "600 13px system-ui, sans-serif" });
     this.project = this.camera.projection();
-    const placed = items.map(item => ({ ...item, markers: item.markers.filter(marker => marker.position) })).filter(item => item.markers.length);
+    const placed = items.map(item => ({ ...item, markers: item.markers.filter(marker => marker.position) }))
+      .filter(item => item.markers.length);
     const depth = item => this.project(item.markers[0].position)[2];
     placed.sort((a, b) => depth(b) - depth(a)).forEach(item => this.item(item, lines));
     this.legend();

@@ -23,15 +23,16 @@ internal static class DeviceFrames
     {
         using var study = new StudyReader(path, options);
         using var aids = new AidTables(path, study.File, options.Warn);
-        HashSet<string> withoutRoll = [.. study.Setup.Sensors.Where(sensor => sensor.DegreesOfFreedom == 5).Select(sensor => sensor.Name)];
+        var kinds = study.Setup.Sensors.ToDictionary(s => s.Name, s => ((Freedom)s.DegreesOfFreedom).ToKind());
         TrackedElement Element(SensorReading r) =>
-            new(r.Sensor, withoutRoll.Contains(r.Sensor) ? TrackedKind.FiveDegrees : TrackedKind.SixDegrees, IgtlMatrix.Of(r.SensorToGenerator));
+            new(r.Sensor, kinds.GetValueOrDefault(r.Sensor, TrackedKind.SixDegrees), IgtlMatrix.Of(r.SensorToGenerator));
 
         while (study.Read())
         {
             DeviceFrame[] frames =
             [
-                .. study.Readings.ToArray().GroupBy(reading => reading.Time, (time, readings) => new DeviceFrame(time, [.. readings.Select(Element)])),
+                .. study.Readings.ToArray()
+                    .GroupBy(reading => reading.Time, (time, readings) => new DeviceFrame(time, [.. readings.Select(Element)])),
                 .. Rows(aids.Xray, Channel.XrayName, study.Time),
                 .. Rows(aids.Ecg, Channel.EcgName, study.Time),
                 DeviceFrame.Of(study.Time, Channel.ImpedanceName, study.Setup.Drives.Count, study.Ohms),

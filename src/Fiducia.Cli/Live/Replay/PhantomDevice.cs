@@ -38,7 +38,8 @@ internal sealed class PhantomDevice(CatheterPhantom phantom)
         try
         {
             File.WriteAllLines(In("chamber.stl"), Chamber());
-            JsonFile.Write(In(StudyWriter.StudyName), StudyFile.From(phantom.Options.Setup, "none", null) with { Ecg = EcgEntry });
+            JsonFile.Write(
+                In(StudyWriter.StudyName), StudyFile.From(phantom.Options.Setup, "none", null) with { Ecg = EcgEntry });
             JsonFile.Write(In("live.json"), new LiveFile
             {
                 Sources = [new() { Listen = 0 }],
@@ -63,12 +64,15 @@ internal sealed class PhantomDevice(CatheterPhantom phantom)
         {
             for (; moreEcg && ecg.Current[^1].Time <= sample.Time; moreEcg = ecg.MoveNext())
             {
-                yield return DeviceFrame.Of(ecg.Current[^1].Time, Channel.EcgName, 1, [.. ecg.Current.Select(row => row.Millivolts)]);
+                yield return DeviceFrame.Of(
+                    ecg.Current[^1].Time, Channel.EcgName, 1, [.. ecg.Current.Select(row => row.Millivolts)]);
             }
 
-            foreach (var frame in sample.Readings.GroupBy(reading => reading.Time, reading => Element(reading.Sensor, reading.SensorToGenerator)))
+            foreach (var frame in sample.Readings.GroupBy(
+                reading => reading.Time, reading => Element(reading.Sensor, reading.SensorToGenerator)))
             {
-                yield return new DeviceFrame(frame.Key, [.. frame, Element(Needle, phantom.PatientToGenerator(frame.Key) * NeedleAt(frame.Key))]);
+                yield return new DeviceFrame(
+                    frame.Key, [.. frame, Element(Needle, phantom.PatientToGenerator(frame.Key) * NeedleAt(frame.Key))]);
             }
 
             yield return DeviceFrame.Of(sample.Time, Channel.ImpedanceName, phantom.Options.Setup.Drives.Count, sample.Ohms);
@@ -82,7 +86,8 @@ internal sealed class PhantomDevice(CatheterPhantom phantom)
     private static TrackedElement Element(string name, in Pose pose) => new(name, TrackedKind.SixDegrees, IgtlMatrix.Of(pose));
 
     private static Vec3 OnChamber(double around, double down) => new(
-        ChamberRadii.X * Math.Sin(down) * Math.Cos(around), ChamberRadii.Y * Math.Sin(down) * Math.Sin(around), ChamberRadii.Z * Math.Cos(down));
+        ChamberRadii.X * Math.Sin(down) * Math.Cos(around), ChamberRadii.Y * Math.Sin(down) * Math.Sin(around),
+        ChamberRadii.Z * Math.Cos(down));
 
     private static Pose NeedleAt(double time)
     {

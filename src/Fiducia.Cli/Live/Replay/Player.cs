@@ -27,11 +27,12 @@ internal sealed class Player(IgtlEndpoint endpoint, Action<string> warn)
         double played = 0;
         foreach (DeviceFrame frame in frames)
         {
-            while (start is null && endpoint.Peers.Count == 0 && !stop.WaitHandle.WaitOne(PollMs))
+            if (start is null)
             {
+                WaitWhile(() => endpoint.Peers.Count == 0, stop);
+                start = (frame.Time, Wall.Now, IgtlTime.Now);
             }
 
-            start ??= (frame.Time, Wall.Now, IgtlTime.Now);
             double elapsed = frame.Time - start.Value.Time, early = start.Value.Wall + elapsed / Speed - Wall.Now;
             if (stop.WaitHandle.WaitOne((int)Math.Clamp(Math.Ceiling(1000 * early), 0, int.MaxValue)))
             {
@@ -41,11 +42,17 @@ internal sealed class Player(IgtlEndpoint endpoint, Action<string> warn)
             Send(frame, start.Value.Stamp.Plus(played = elapsed));
         }
 
-        for (double end = Wall.Now + DrainSeconds; Wall.Now < end && endpoint.Peers.Any(peer => peer.WaitingFrames > 0) && !stop.WaitHandle.WaitOne(PollMs);)
-        {
-        }
-
+        double end = Wall.Now + DrainSeconds;
+        WaitWhile(() => Wall.Now < end && endpoint.Peers.Any(peer => peer.WaitingFrames > 0), stop);
         return played;
+    }
+
+    private static void WaitWhile(Func<bool> condition, CancellationToken stop)
+    {
+        while (!stop.IsCancellationRequested && condition())
+        {
+            Thread.Sleep(PollMs);
+        }
     }
 
     private static IgtlMessage OneMessage(TrackedElement pose) => pose.Kind == TrackedKind.ThreeDegrees

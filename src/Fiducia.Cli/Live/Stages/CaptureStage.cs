@@ -6,7 +6,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Cli.Live;
 
-/// <summary>On request, averages raw readings of a sensor at rest into one row of a table for <c>tracker fit</c> or <c>tool pivot</c>.</summary>
+/// <summary>
+/// On request, averages raw readings of a sensor at rest into one row of a table for <c>tracker fit</c> or <c>tool pivot</c>.
+/// </summary>
 internal sealed class CaptureStage : IStage
 {
     // A group is given up when a sensor that it still needs stays away this long, in seconds.
@@ -31,9 +33,10 @@ internal sealed class CaptureStage : IStage
 
     public void RecordIn(RecordingFolder folder)
     {
-        string[] pose = [.. ColumnNames.Position, .. freedom == Freedom.Full ? ColumnNames.Quaternion : freedom == Freedom.Axis ? ColumnNames.Axis : []];
-        table = folder.Table("static.csv",
-            [ColumnNames.Time, "samples", "jitter_mm", .. pose, .. setup.Truth is null ? [] : pose.Select(name => PoseColumns.ReferencePrefix + name)]);
+        string[] turn = freedom == Freedom.Full ? ColumnNames.Quaternion : freedom == Freedom.Axis ? ColumnNames.Axis : [];
+        string[] pose = [.. ColumnNames.Position, .. turn];
+        var truth = setup.Truth is null ? [] : pose.Select(name => PoseColumns.ReferencePrefix + name);
+        table = folder.Table("static.csv", [ColumnNames.Time, "samples", "jitter_mm", .. pose, .. truth]);
     }
 
     /// <summary>Starts a group with the readings that arrive after a wall time.</summary>
@@ -47,7 +50,8 @@ internal sealed class CaptureStage : IStage
     {
         foreach ((string sensor, List<Pose> readings) in groups)
         {
-            if (arrival >= requestedAt && sensor == input.Channel.Name && input.Pose is { } pose && readings.Count < setup.Samples)
+            if (arrival >= requestedAt && sensor == input.Channel.Name && input.Pose is { } pose
+                && readings.Count < setup.Samples)
             {
                 start = groups.All(group => group.Readings.Count == 0) ? input.When.Time : start;
                 progressAt = arrival;
@@ -81,7 +85,10 @@ internal sealed class CaptureStage : IStage
         foreach (Pose mean in means.Select(reading => reading.Mean))
         {
             table.Vector(mean.Position);
-            _ = freedom == Freedom.Full ? table.Quaternion(mean.Rotation) : freedom == Freedom.Axis ? table.Axis(mean.Rotation.AxisZ) : table;
+            if (freedom != Freedom.Position)
+            {
+                _ = freedom == Freedom.Full ? table.Quaternion(mean.Rotation) : table.Axis(mean.Rotation.AxisZ);
+            }
         }
 
         table.EndRow();

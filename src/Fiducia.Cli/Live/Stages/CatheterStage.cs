@@ -23,7 +23,8 @@ internal sealed class CatheterStage : IStage
         joined = new JoinedLocator(new FusionLocator(locator), study, setup.Aids, ShowGated, warn);
         sensors = [.. setup.StudySensors.Select(sensor => sensor.Name)];
         slots = [.. study.Catheters.Select(catheter => board.Add(Shown.Of(catheter, ShownKind.Catheter)))];
-        gatedSlots = setup.Aids.Ecg is null ? [] : [.. study.Catheters.Select(catheter => board.Add(Shown.Of(catheter, ShownKind.Gated)))];
+        gatedSlots = setup.Aids.Ecg is null
+            ? [] : [.. study.Catheters.Select(catheter => board.Add(Shown.Of(catheter, ShownKind.Gated)))];
         Order = new TimeOrder(Use, warn);
     }
 
@@ -35,7 +36,8 @@ internal sealed class CatheterStage : IStage
 
     public void Take(Input input, double arrival)
     {
-        if (input.Channel.Kind is ChannelKind.Impedance or ChannelKind.Xray || (input.Pose is not null && sensors.Contains(input.Channel.Name)))
+        if (input.Channel.Kind is ChannelKind.Impedance or ChannelKind.Xray
+            || (input.Pose is not null && sensors.Contains(input.Channel.Name)))
         {
             Order.Add(input, arrival);
         }
@@ -51,13 +53,20 @@ internal sealed class CatheterStage : IStage
         recording?.WriteField(locator.GetField());
     }
 
+    public void Finish()
+    {
+        Advance(double.PositiveInfinity);
+        recording?.WriteField(locator.GetField());
+    }
+
     private void Use(Input input)
     {
         recording?.WriteInput(input);
         if (input.Pose is (Vec3 position, Rotation q))
         {
             // Normalised once more, as reading the recording will, so that the two agree to the last bit.
-            joined.AddSensorReading(input.When.Time, input.Channel.Name, new Pose(position, Rotation.FromQuaternion(q.W, q.X, q.Y, q.Z)));
+            joined.AddSensorReading(
+                input.When.Time, input.Channel.Name, new Pose(position, Rotation.FromQuaternion(q.W, q.X, q.Y, q.Z)));
         }
         else if (input.Channel.Kind == ChannelKind.Xray)
         {

@@ -31,12 +31,15 @@ internal sealed class HeartStage : IStage
 
     public event Action<Heartbeat>? BeatFound;
 
-    /// <summary>The rate and the last seconds of the first channel; neither when the signal is stale. Safe from any thread.</summary>
+    /// <summary>
+    /// The rate and the last seconds of the first channel; neither when the signal is stale. Safe from any thread.
+    /// </summary>
     public (double? Rate, double[] Trace) Read()
     {
         lock (trace)
         {
-            bool fresh = latest?.Age <= board.StaleSeconds, beating = intervals.Count > 0 && lastRow - lastBeat <= LongestPause + finder.Latency;
+            bool fresh = latest?.Age <= board.StaleSeconds,
+                beating = intervals.Count > 0 && lastRow - lastBeat <= LongestPause + finder.Latency;
             return (fresh && beating ? 60 / intervals.Average() : null, fresh ? [.. trace] : []);
         }
     }

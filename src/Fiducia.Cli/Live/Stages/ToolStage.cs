@@ -5,11 +5,14 @@ using Fiducia.Tools;
 
 namespace Fiducia.Cli.Live;
 
-/// <summary>Gathers one tool's readings, which may come in a message each, into frames, and fits the tool to each frame.</summary>
+/// <summary>
+/// Gathers one tool's readings, which may come in a message each, into frames, and fits the tool to each frame.
+/// </summary>
 internal sealed class ToolStage : IStage
 {
     public static readonly string[] Columns =
-        [ColumnNames.Time, "tool", .. ColumnNames.Position, .. ColumnNames.Axis, .. ColumnNames.Quaternion, .. ColumnNames.Covariance, ColumnNames.Status];
+        [ColumnNames.Time, "tool", .. ColumnNames.Position, .. ColumnNames.Axis, .. ColumnNames.Quaternion,
+            .. ColumnNames.Covariance, ColumnNames.Status];
 
     // In seconds: how near in time a frame's readings lie, how long it waits for a missing one, and how old its reference may be.
     private const double SameFrame = 0.008, Patience = 0.03, OldestReference = 0.1;
@@ -25,7 +28,8 @@ internal sealed class ToolStage : IStage
     public ToolStage(ToolDefinition tool, LiveSetup setup, Board board)
     {
         (this.tool, this.board) = (tool, board);
-        tracker = new ToolTracker(tool, new ToolTrackerOptions { Reference = setup.Reference, Distortion = setup.Aids.Distortion });
+        tracker =
+            new ToolTracker(tool, new ToolTrackerOptions { Reference = setup.Reference, Distortion = setup.Aids.Distortion });
         sensors = [.. tool.Sensors.Select(sensor => sensor.Name)];
         referenceSensors = [.. (setup.Reference?.Sensors ?? []).Select(sensor => sensor.Name)];
         (frame, reference) = (new Input?[sensors.Length], new Input?[referenceSensors.Length]);
@@ -38,7 +42,8 @@ internal sealed class ToolStage : IStage
     public void Take(Input input, double arrival)
     {
         int own = Array.IndexOf(sensors, input.Channel.Name), other = Array.IndexOf(referenceSensors, input.Channel.Name);
-        if ((own >= 0 && frame[own] is not null) || (Math.Max(own, other) >= 0 && input.When.Time - opened?.When.Time > SameFrame))
+        if ((own >= 0 && frame[own] is not null)
+            || (Math.Max(own, other) >= 0 && input.When.Time - opened?.When.Time > SameFrame))
         {
             Fit();
         }
@@ -53,7 +58,8 @@ internal sealed class ToolStage : IStage
             reference[other] = input;
         }
 
-        if (Array.TrueForAll(frame, reading => reading is not null) && reference.All(r => opened?.When.Time - r?.When.Time <= SameFrame))
+        if (Array.TrueForAll(frame, reading => reading is not null)
+            && reference.All(r => opened?.When.Time - r?.When.Time <= SameFrame))
         {
             Fit();
         }
@@ -70,9 +76,8 @@ internal sealed class ToolStage : IStage
     private void Fit()
     {
         Moment when = opened!.Value.When;
-        ToolEstimate estimate = tracker.Track(
-            [.. frame.Select(reading => reading?.Pose)],
-            [.. reference.Select(reading => reading is not null && Math.Abs(when.Time - reading.When.Time) <= OldestReference ? reading.Pose : null)]);
+        Pose? IfRecent(Input? reading) => Math.Abs(when.Time - reading?.When.Time ?? 0) <= OldestReference ? reading?.Pose : null;
+        ToolEstimate estimate = tracker.Track([.. frame.Select(reading => reading?.Pose)], [.. reference.Select(IfRecent)]);
         Array.Clear(frame);
         opened = null;
 
@@ -85,7 +90,8 @@ internal sealed class ToolStage : IStage
             Pose = estimate.Tip is { } tip ? new Pose(tip, turn * Rotation.Between(Vec3.UnitZ, tool.Shaft)) : null,
             Freedom = freedom,
         });
-        Recording?.Number(when.Time).Text(tool.Name).Vector(estimate.Tip).Axis(estimate.Shaft).Quaternion(freedom == Freedom.Full ? turn : null)
+        Recording?.Number(when.Time).Text(tool.Name).Vector(estimate.Tip).Axis(estimate.Shaft)
+            .Quaternion(freedom == Freedom.Full ? turn : null)
             .Covariance(estimate.Tip is null ? null : estimate.TipCovariance).Word(estimate.Status).EndRow();
     }
 }

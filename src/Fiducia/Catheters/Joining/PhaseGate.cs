@@ -43,7 +43,8 @@ internal sealed class PhaseGate(double phase, Action<double, ElectrodeEstimate[]
     private static ElectrodeEstimate Between(in ElectrodeEstimate a, in ElectrodeEstimate b, double share) =>
         a.Position is not { } from ? a
         : b.Position is not { } to ? b
-        : new(a.Status == ElectrodeStatus.Ok ? b.Status : a.Status, Vec3.Lerp(from, to, share), (1 - share) * a.Covariance + share * b.Covariance);
+        : new(a.Status == ElectrodeStatus.Ok ? b.Status : a.Status, Vec3.Lerp(from, to, share),
+            (1 - share) * a.Covariance + share * b.Covariance);
 
     private void Release()
     {

@@ -25,7 +25,8 @@ internal sealed record XrayLink(string Electrode, Pose XrayToGenerator, double S
         Vec3 centre = Vec3.From(sighting) - (Setback == 0 ? Vec3.Zero : Setback * Vec3.From(sighting[3..]).Normalized());
         ReadOnlySpan<double> c = sighting[6..];
         Pose xrayToPatient = patientToGenerator.Inverse() * XrayToGenerator;
-        Mat3 covariance = xrayToPatient.Rotation.ToMatrix().Propagate(new(new(c[0], c[1], c[2]), new(c[1], c[3], c[4]), new(c[2], c[4], c[5])));
+        Mat3 covariance =
+            xrayToPatient.Rotation.ToMatrix().Propagate(new(new(c[0], c[1], c[2]), new(c[1], c[3], c[4]), new(c[2], c[4], c[5])));
         return centre.IsFinite && covariance.Determinant > 0 ? (xrayToPatient * centre, covariance) : null;
     }
 }
