@@ -38,7 +38,6 @@ internal sealed class LiveSetup
             Ecg = File.Ecg?.ToSetup(path) ?? Aids.Ecg,
         };
         Field = File.Field is null ? null : FieldFile.Read(Resolve(File.Field));
-        Field = File.Field is null ? null : FieldFile.Read(Resolve(File.Field));
         Tools = [.. File.Tools.Select(ReadBody)];
         Reference = File.Reference is not null ? ReadBody(File.Reference)
             : Study?.Reference is { } patient ? OneSensor(patient.Name, Freedom.Full, new Pose(-patient.OriginOffset, default))
@@ -53,8 +52,6 @@ internal sealed class LiveSetup
     public StudySetup? Study { get; }
 
     public StudyAids Aids { get; } = new(null, null, null);
-
-    public LearnedField? Field { get; }
 
     public LearnedField? Field { get; }
 
@@ -110,7 +107,6 @@ internal sealed class LiveSetup
             "There is nothing to do. Add 'study', 'tools', 'ecg' or 'capture'.");
         Require(File.Study is null || File.Reference is null,
             "With a study, tools are given in its patient frame. Remove 'reference'.");
-        Require(File.Study is not null || File.Field is null, "'field' needs a 'study'.");
         Require(File.Study is not null || File.Field is null, "'field' needs a 'study'.");
         Require(File.Stale is >= 0.05 and <= 60, "'stale_s' must be from 0.05 to 60.");
         Require(File.Sources.Count <= MaxSources && File.Tools.Count <= MaxTools,

@@ -21,9 +21,6 @@ internal sealed record LiveFile
     [Description("A field.json of this patient, to start from.")]
     public string? Field { get; init; }
 
-    [Description("A field.json of this patient, to start from.")]
-    public string? Field { get; init; }
-
     [Description("The tools to track.")]
     public IReadOnlyList<BodyEntry> Tools { get; init; } = [];
 

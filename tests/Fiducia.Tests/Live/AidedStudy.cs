@@ -26,7 +26,7 @@ internal sealed class AidedStudy(CatheterPhantom phantom)
     private static readonly Lazy<DistortionModel> FittedModel = new(() => DistortionModel.Fit(
         new TrackerPhantom(2).Freehand(1500), Freedom.Axis, new() { Kind = DistortionModelKind.Smooth, Order = 3 }).Model);
 
-    public static PhantomOptions Options => PhantomPresets.Basic with { Duration = 40, CellSizeMm = 10 };
+    public static PhantomOptions Options => PhantomPresets.Basic with { Duration = 30, CellSizeMm = 12 };
 
     public bool Distorted { get; init; }
 

@@ -11,7 +11,7 @@ namespace Fiducia.Tests.Live;
 /// <summary>Each optional entry of a study, against the same simulated study without it.</summary>
 public sealed class JoiningTests : IDisposable
 {
-    private const double Settled = 20;
+    private const double Settled = 15;
 
     private readonly TempFolder temp = new();
 
@@ -51,7 +51,7 @@ public sealed class JoiningTests : IDisposable
             {
                 HeartbeatMm = 5,
                 Breathing = 0,
-                Faults = [new(FaultKind.CatheterStill, 16, Subject: "deca")]
+                Faults = [new(FaultKind.CatheterStill, 12, Subject: "deca")]
             });
         string all = Locate(new AidedStudy(phantom) { Ecg = true }, "ecg"), gated = temp["ecg/out/gated.csv"];
         double Spread(string path) => Rows(path, "deca.5").Select(row => row.Position).ToArray() is var positions
@@ -59,7 +59,7 @@ public sealed class JoiningTests : IDisposable
 
         Report($"Spread of deca.5: {Spread(all):0.00} mm, {Spread(gated):0.00} mm gated");
         Assert.True(Spread(gated) < 0.25 * Spread(all), $"{Spread(all)} mm became {Spread(gated)} mm.");
-        Assert.InRange(Rows(gated, "deca.5").Count, 21, 25);
+        Assert.InRange(Rows(gated, "deca.5").Count, 15, 19);
         Assert.All(Rows(gated, "deca.5"), row => Assert.Equal(0.85, phantom.CardiacPhase(row.Time), 0.02));
     }
 

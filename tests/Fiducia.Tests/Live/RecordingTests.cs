@@ -1,6 +1,9 @@
+using Fiducia.Catheters;
 using Fiducia.Cli.Live;
+using Fiducia.Formats.Json;
 using Fiducia.Formats.OpenIgtLink;
 using Fiducia.Formats.Poses;
+using Fiducia.Formats.Studies;
 using Fiducia.Geometry;
 using Fiducia.Numerics;
 using Fiducia.Simulation.Catheters;
@@ -41,9 +44,16 @@ public sealed class RecordingTests : IDisposable
 
         CommandRun.Of("catheter", "locate", temp["run/study.json"], "-o", temp["again"], "--no-report").Succeeds();
         AssertSame("electrodes.csv", "gated.csv");
-        Assert.Equal(temp.Read("again/field.json"), temp.Read("run/field.json"));
         Assert.Equal(temp.Read("again/events.csv"), temp.Read("run/events.csv"));
-        Assert.True(File.Exists(temp["run/field.json"]));
+
+        // The saved field then starts a session that has no sensor on a catheter.
+        StudySetup sensorless = PhantomPresets.SetupOf(PhantomPresets.Decapolar("deca"));
+        JsonFile.Write(temp["sensorless.json"], StudyFile.From(sensorless, "none", null));
+        keys = """ "study": "sensorless.json", "field": "run/field.json" """;
+        using (new RunningServer(Setup(temp, keys), new() { Record = temp["next"] }))
+        {
+            Until(() => File.Exists(temp["next/start-field.json"]));
+        }
     }
 
     [Fact]

@@ -68,14 +68,6 @@ internal sealed class StudyRecording
         }
     }
 
-    public void WriteField(LearnedField? field, string name = "field.json")
-    {
-        if (field is not null)
-        {
-            folder.Replace(name, path => FieldFile.Write(path, field));
-        }
-    }
-
     private void WriteSetup(LiveSetup setup)
     {
         StudyFile given = setup.StudyFile!, recorded = given with
@@ -91,7 +83,6 @@ internal sealed class StudyRecording
             folder.Replace(ModelName, path => DistortionModelFile.Write(path, model));
         }
 
-        WriteField(setup.Field, "start-field.json");
         WriteField(setup.Field, "start-field.json");
         folder.Replace(StudyWriter.StudyName, path => JsonFile.Write(path, recorded));
     }

@@ -53,12 +53,6 @@ internal sealed class CatheterStage : IStage
         recording?.WriteField(locator.GetField());
     }
 
-    public void Finish()
-    {
-        Advance(double.PositiveInfinity);
-        recording?.WriteField(locator.GetField());
-    }
-
     private void Use(Input input)
     {
         recording?.WriteInput(input);
