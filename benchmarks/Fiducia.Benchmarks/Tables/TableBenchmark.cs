@@ -70,7 +70,7 @@ internal sealed class TableBenchmark : IBenchmark
         using (var study = new StudyReader(pathFor(StudyWriter.StudyName)))
         {
             using var table = new EstimateWriter(pathFor("electrodes.csv"), study.Setup);
-            var locator = new FusionLocator(new CatheterLocator(study.Setup));
+            var locator = new CatheterLocator(study.Setup);
             while (study.Read())
             {
                 long before = Stopwatch.GetTimestamp();

@@ -13,16 +13,3 @@ internal interface ILocator
 
     ReadOnlySpan<ElectrodeEstimate> Step(double time, ReadOnlySpan<double> ohms);
 }
-
-/// <summary>The joint filter as one of the methods.</summary>
-internal sealed class FusionLocator(CatheterLocator filter) : ILocator
-{
-    public CatheterLocator Filter => filter;
-
-    public IReadOnlyList<StudyEvent> Events => filter.Events;
-
-    public void AddSensorReading(double time, string sensor, Pose sensorToGenerator) =>
-        filter.AddSensorReading(time, sensor, sensorToGenerator);
-
-    public ReadOnlySpan<ElectrodeEstimate> Step(double time, ReadOnlySpan<double> ohms) => filter.Step(time, ohms);
-}

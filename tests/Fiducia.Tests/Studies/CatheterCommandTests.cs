@@ -36,10 +36,10 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
         JsonElement summary = temp.Json("out/summary.json");
         Assert.StartsWith(
             "time_s,electrode,x_mm,y_mm,z_mm,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz,status\n", temp.Read("out/electrodes.csv"));
-        Assert.Equal(study.Folder.Rows("impedance.csv.gz").Select(row => (row["time_s"], row["electrode"])),
-            rows.Select(row => (row["time_s"], row["electrode"])));
+        Assert.Equal(study.Folder.Rows("impedance.csv.gz").Select(Key), rows.Select(Key));
         Assert.All(rows, row => Assert.Equal(row["status"] is "ok" or "inferred", row["x_mm"] != "" && row["cov_xx"] != ""));
-        Assert.Equal(RmsError(rows), summary.GetProperty("rms_mm").GetDouble(), 0.001);
+        var scored = rows.Where(row => row["x_mm"] != "" && Number(row["time_s"]) >= Number(rows[0]["time_s"]) + 30);
+        Assert.Equal(RmsError(scored), summary.GetProperty("rms_mm").GetDouble(), 0.001);
         Assert.True(summary.GetProperty("rms_mm").GetDouble() < summary.GetProperty("affine_rms_mm").GetDouble());
         Assert.Contains(temp.Rows("out/events.csv"), row => row["kind"] == "sensor-lost" && row["subject"] == "abl.s");
         Assert.Contains("data-view=\"field-view\"", temp.Read("out/report.html"));
@@ -53,6 +53,33 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
 
         Assert.Equal(temp.Read("with/electrodes.csv"), temp.Read("without/electrodes.csv"));
         Assert.False(temp.Json("without/summary.json").TryGetProperty("rms_mm", out _));
+    }
+
+    [Fact]
+    public void Smoothing_gives_the_same_rows_with_a_smaller_error_over_the_whole_study()
+    {
+        Locate("causal", "--no-report").Succeeds();
+        Locate("smooth", "--no-report", "--smooth").Succeeds();
+
+        var rows = temp.Rows("causal/electrodes.csv").Zip(temp.Rows("smooth/electrodes.csv")).ToList();
+        var common = rows.FindAll(row => row.First["x_mm"] != "" && row.Second["x_mm"] != "");
+        Assert.Equal(study.Folder.Rows("impedance.csv.gz").Select(Key), rows.Select(row => Key(row.Second)));
+        Assert.True(RmsError(common.Select(row => row.Second)) < RmsError(common.Select(row => row.First)));
+    }
+
+    [Fact]
+    public void A_saved_field_locates_a_catheter_that_has_no_sensor()
+    {
+        Locate("mapped", "--no-report").Succeeds();
+        string field = temp["mapped/field.json"];
+
+        CommandRun.Of("catheter", "locate", study.WithoutSensors, "--field", field, "--truth", "truth.csv.gz", "-o", temp["again"])
+            .Succeeds();
+
+        Assert.InRange(Figure("again", "located"), 0.95, 1);
+        Assert.InRange(Figure("again", "rms_mm"), 0, 1.5);
+        Locate("mapped", "--field", field).Fails(1, "is an input");
+        Locate("other", "--field", field, "--order", "2").Fails(2, "keeps its order");
     }
 
     [Fact]
@@ -76,13 +103,16 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
 
     private static double Number(string cell) => double.Parse(cell, CultureInfo.InvariantCulture);
 
+    private static (string, string) Key(Dictionary<string, string> row) => (row["time_s"], row["electrode"]);
+
+    private double Figure(string folder, string key) => temp.Json($"{folder}/summary.json").GetProperty(key).GetDouble();
+
     private CommandRun Locate(string folder, params string[] flags) =>
         CommandRun.Of(["catheter", "locate", study.Folder["study.json"], "-o", temp[folder], .. flags]);
 
-    private double RmsError(List<Dictionary<string, string>> rows) => Math.Sqrt(rows
-        .Where(row => row["x_mm"] != "" && Number(row["time_s"]) >= Number(rows[0]["time_s"]) + 30)
-        .Join(study.Folder.Rows("truth.csv.gz"), row => (row["time_s"], row["electrode"]), row => (row["time_s"], row["electrode"]),
-            (found, truth) => "xyz".Sum(axis => Math.Pow(Number(found[$"{axis}_mm"]) - Number(truth[$"{axis}_mm"]), 2)))
+    private double RmsError(IEnumerable<Dictionary<string, string>> rows) => Math.Sqrt(rows
+        .Join(study.Folder.Rows("truth.csv.gz"), Key, Key, (found, truth) =>
+            "xyz".Sum(axis => Math.Pow(Number(found[$"{axis}_mm"]) - Number(truth[$"{axis}_mm"]), 2)))
         .Average());
 
     /// <summary>One small study for all these tests, with unequal rates, jitter, gaps and a fault.</summary>

@@ -20,7 +20,7 @@ internal sealed class CatheterStage : IStage
         StudySetup study = setup.Study!;
         this.board = board;
         locator = new CatheterLocator(study);
-        joined = new JoinedLocator(new FusionLocator(locator), study, setup.Aids, ShowGated, warn);
+        joined = new JoinedLocator(locator, study, setup.Aids, ShowGated, warn);
         sensors = [.. setup.StudySensors.Select(sensor => sensor.Name)];
         slots = [.. study.Catheters.Select(catheter => board.Add(Shown.Of(catheter, ShownKind.Catheter)))];
         gatedSlots = setup.Aids.Ecg is null ? [] : [.. study.Catheters.Select(catheter => board.Add(Shown.Of(catheter, ShownKind.Gated)))];
