@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using Fiducia.Fluoroscopy;
@@ -8,6 +9,7 @@ namespace Fiducia.Benchmarks.Xray;
 
 internal sealed class CorrelationBenchmark : IBenchmark
 {
+    private const int Rounds = 9;
     private const string Script = "benchmarks/Fiducia.Benchmarks/Xray/match_template.py";
 
     public string Name => "xray-correlation";
@@ -53,18 +55,19 @@ internal sealed class CorrelationBenchmark : IBenchmark
 
         var correlation = new MaskedCorrelation();
         Raster[] scores = [.. templates.Select(_ => new Raster())];
-        double[] seconds = Timing.Compare(
-            15,
-            () =>
+        List<double> own = [], theirs = [];
+        for (int round = 0; round < Rounds; round++)
+        {
+            own.Add(ProcessorTime.Seconds(() =>
             {
                 correlation.Load(region, new Window(0, 0, region.Columns, region.Rows));
                 Array.ForEach([.. templates.Index()], template => correlation.Score(template.Item, scores[template.Index]));
-            },
-            () =>
-            {
-                peer.StandardInput.WriteLine();
-                peer.StandardOutput.ReadLine();
-            });
+            }));
+            peer.StandardInput.WriteLine();
+            theirs.Add(double.Parse(peer.StandardOutput.ReadLine()!, CultureInfo.InvariantCulture));
+        }
+
+        double[] seconds = [Timing.Percentile(own, 50), Timing.Percentile(theirs, 50)];
         peer.StandardInput.Close();
         peer.WaitForExit();
 

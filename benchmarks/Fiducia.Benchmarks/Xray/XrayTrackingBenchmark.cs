@@ -23,16 +23,9 @@ internal sealed class XrayTrackingBenchmark : IBenchmark
     {
         var phantom = new XrayPhantom(options);
         XrayFrame[] frames = [.. Enumerable.Range(0, phantom.FrameCount).Select(phantom.Image)];
-        var each = new List<double>();
-        double total = Timing.Percentile(
-            Enumerable.Range(0, runs).Select(_ => Timing.Seconds(() =>
-            {
-                var tracker = new TipTracker(phantom.Catheter, phantom.Planes);
-                each.AddRange(frames.Select(frame => Timing.Seconds(() => tracker.Track(frame))));
-            })),
-            50);
+        void Track() => _ = Array.ConvertAll(frames, new TipTracker(phantom.Catheter, phantom.Planes).Track);
+        double total = Timing.Percentile(Enumerable.Range(0, runs).Select(_ => ProcessorTime.Seconds(Track)), 50);
         Console.WriteLine(
-            $"{label}: {1e3 * total / frames.Length:0.0} ms a frame (99th percentile {1e3 * Timing.Percentile(each, 99):0.0}), " +
-            $"{frames.Length / Rate / total:0.0} times as fast as they arrive");
+            $"{label}: {1e3 * total / frames.Length:0.0} ms a frame, {frames.Length / Rate / total:0.0} times as fast as they arrive");
     }
 }

@@ -1,9 +1,11 @@
 """Times OpenCV's masked matchTemplate for the xray-correlation benchmark, on one thread.
 
 Usage: match_template.py FOLDER SIDE TEMPLATE_SIDE. Reads region.f32 and templates.f32 (NaN is outside the mask) and
-writes scores.f32. Then, for each line on standard input, it matches all the templates and answers with a line.
+writes scores.f32. Then, for each line on standard input, it matches all the templates and answers with the
+processor seconds that this took.
 """
 import sys
+import time
 from pathlib import Path
 
 import cv2
@@ -23,5 +25,6 @@ def match():
 np.array(match()).tofile(folder / "scores.f32")
 print(cv2.__version__, flush=True)
 for _ in sys.stdin:
+    start = time.process_time()
     match()
-    print("done", flush=True)
+    print(time.process_time() - start, flush=True)
