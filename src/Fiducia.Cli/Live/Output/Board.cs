@@ -5,8 +5,8 @@ namespace Fiducia.Cli.Live;
 /// <summary>The latest of every result. The engine writes it, and the page reads it from other threads.</summary>
 internal sealed class Board(double staleSeconds, Publisher publisher)
 {
-    // A gated position is a beat old, and the beat's detection takes its time too.
-    private const double GatedSeconds = 6;
+    // A beat is reported up to 5 s late, and its gated position stands until the next.
+    private const double GatedSeconds = 8;
     private const double StatusSeconds = 1;
 
     private readonly List<Shown> items = [];
