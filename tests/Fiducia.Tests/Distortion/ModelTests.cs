@@ -104,6 +104,18 @@ public class ModelTests
     }
 
     [Fact]
+    public void A_fit_tells_the_sensors_offset_from_distortion_better_than_a_rigid_registration()
+    {
+        var offset = new Pose(new Vec3(12, 35, -20), Rotation.FromRotationVector(new Vec3(0.3, 0.2, -0.5)));
+        PosePair[] pairs = [.. new TrackerPhantom(8, metal: 3).Freehand(1200).Where(pair => pair.Reference.Rotation.AxisZ.Z > 0)
+            .Select(pair => pair with { Reference = pair.Reference * offset.Inverse() })];
+        var rigid = Registration.Solve(pairs, Freedom.Axis, RegistrationScope.FrameAndOffset);
+        DistortionFit fit = DistortionModel.Fit(
+            pairs, Freedom.Axis, Quick with { Order = 2, Register = RegistrationScope.FrameAndOffset }, TestContext.Current.CancellationToken);
+        Near.Equal(offset.Position, fit.Registration!.SensorToBody.Position, 0.5 * rigid.SensorToBody.Position.DistanceTo(offset.Position));
+    }
+
+    [Fact]
     public void A_sweep_claims_no_more_than_it_delivers_off_its_path()
     {
         var phantom = new TrackerPhantom(5, metal: 2);
@@ -123,7 +135,7 @@ public class ModelTests
     [InlineData(Freedom.Position, 300, DistortionModelKind.Smooth, null, 0.2)]
     [InlineData(Freedom.Position, 300, DistortionModelKind.Blended, 3, 0.2)]
     [InlineData(Freedom.Axis, 1500, DistortionModelKind.Blended, 2, 0.6)]
-    [InlineData(Freedom.Full, 1000, DistortionModelKind.Smooth, 3, 0.7)]
+    [InlineData(Freedom.Full, 3000, DistortionModelKind.Smooth, 5, 0.35)]
     public void Every_kind_of_model_helps_and_survives_its_file(Freedom freedom, int rows, DistortionModelKind kind, int? order, double shareLeft)
     {
         var phantom = new TrackerPhantom(11, freedom, metal: 2);

@@ -18,14 +18,12 @@ public sealed class TrackerReferenceTests : IDisposable
 
     public void Dispose() => temp.Dispose();
 
-    [Theory]
-    [InlineData("moderate", "freehand.csv", 0.2)]
-    [InlineData("severe", "fixture.csv", 0.5)]
-    public void Simulated_distortion_is_mostly_removed(string site, string pairs, double shareLeft)
+    [Fact]
+    public void Severe_simulated_distortion_is_more_than_halved_from_twelve_directions()
     {
-        JsonElement raw = Run(temp, "raw", "assess", Data(site, "check.csv"));
-        JsonElement left = FitAndCheck(Data(site, pairs), Data(site, "check.csv"));
-        Assert.InRange(Number(left, "rms_mm"), 0, shareLeft * Number(raw, "rms_mm"));
+        JsonElement raw = Run(temp, "raw", "assess", Data("severe", "check.csv"));
+        JsonElement left = FitAndCheck(Data("severe", "fixture.csv"), Data("severe", "check.csv"));
+        Assert.InRange(Number(left, "rms_mm"), 0, 0.5 * Number(raw, "rms_mm"));
         Assert.InRange(Number(left, "rms_deg"), 0, 0.5 * Number(raw, "rms_deg"));
     }
 

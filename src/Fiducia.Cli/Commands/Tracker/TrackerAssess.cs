@@ -59,7 +59,7 @@ internal static class TrackerAssess
         if (registration.OffsetSigma is not null)
         {
             Vec3 offset = registration.SensorToBody.Position;
-            job.Summarize(new { sensorOffset_mm = offset, sensorOffsetSd_mm = registration.OffsetSigma });
+            job.Summarize(new { sensorOffset_mm = offset });
             job.Summarize(new { sensorToBody = set.Freedom == Freedom.Full ? registration.SensorToBody : (Pose?)null });
             job.Say($"The sensor lies at {offset} mm on the reference body");
         }

@@ -21,12 +21,21 @@ internal static class DistortionFitter
 
     private const int PilotScreenings = 6, FinalScreenings = 2;
 
+    // The highest at which seven more fits are still quick.
+    private const int RefinementOrder = 4;
+
     public static DistortionFit Fit(IReadOnlyList<PosePair> pairs, Freedom freedom, DistortionOptions options, CancellationToken cancellation)
     {
         Check(pairs, options);
         Registration? registration = options.Register == RegistrationScope.None ? null : Registration.Solve(pairs, freedom, options.Register);
         var samples = new Samples(registration?.Apply(pairs) ?? pairs, freedom);
         samples = Screen(RecipeSearch.Pilot(samples).CrossFit(samples), RecipeSearch.Pilot, PilotScreenings).Samples;
+        if (registration is { OffsetSigma: not null } && samples.AxisVaries)
+        {
+            registration = OffsetRefinement.Refine(registration, samples, RecipeSearch.Pilot(samples) with { Order = RefinementOrder });
+            samples = new Samples(registration.Apply(pairs), freedom).Keeping(samples.Kept);
+        }
+
         if (options.BaseDirections is not null && !samples.AxisVaries)
         {
             throw new FiduciaException("Base directions need pairs in which the sensor points many ways. Leave their number out.");

@@ -91,6 +91,8 @@ internal sealed class Samples
 
     public Samples Keeping(int[] rows) => new(Pairs, Freedom, Errors, placeGroups, rows);
 
+    public Samples WithErrors(PoseError[] errors) => new(Pairs, Freedom, errors, placeGroups, Kept);
+
     /// <summary>The mean of a quantity over the kept rows near each node, with weights 1 / (d² + h²)⁴.</summary>
     public BoxGrid LocalMean(Func<int, double> valueOf)
     {
