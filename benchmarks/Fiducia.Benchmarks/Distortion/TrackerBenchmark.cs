@@ -19,7 +19,8 @@ internal sealed class TrackerBenchmark : IBenchmark
         DistortionModel.Fit(pairs[..200], Freedom.Axis);
         (_, double few) = Fit(pairs[..Rows]);
         (DistortionModel large, double many) = Fit(pairs);
-        Console.WriteLine($"Ten times the pairs cost {many / few:0.0} times the processor time; peak memory {Timing.PeakMegabytes():0} MB");
+        Console.WriteLine(
+            $"Ten times the pairs cost {many / few:0.0} times the processor time; peak memory {Timing.PeakMegabytes():0} MB");
         Compare(large, [.. phantom.Freehand(1000).Select(pair => pair.Measured)]);
     }
 
@@ -38,12 +39,15 @@ internal sealed class TrackerBenchmark : IBenchmark
     private static void Compare(DistortionModel model, Pose[] poses)
     {
         var plain = new DistortionModel(new PlainErrorField(model.Field), model.Uncertainty, model.TrackerToReference);
-        double[] micros = [.. Timing.Compare(Rounds, () => CorrectAll(model, poses), () => CorrectAll(plain, poses), () => Array.ForEach(poses, pose => model.Distort(pose)))
+        double[] micros = [.. Timing.Compare(Rounds, () => CorrectAll(model, poses), () => CorrectAll(plain, poses), () =>
+            Array.ForEach(poses, pose => model.Distort(pose)))
             .Select(seconds => 1e6 * seconds / poses.Length)];
         long before = GC.GetAllocatedBytesForCurrentThread();
         CorrectAll(model, poses);
         long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        Console.WriteLine($"Correct: {micros[0]:0.0} µs a pose, {micros[1] / micros[0]:0.0} times faster than plain ({micros[1]:0.0} µs); {allocated} bytes allocated");
+        Console.WriteLine(
+            $"Correct: {micros[0]:0.0} µs a pose, {micros[1] / micros[0]:0.0} times faster than plain " +
+            $"({micros[1]:0.0} µs); {allocated} bytes allocated");
         Console.WriteLine($"Distort: {micros[2]:0.00} µs a pose");
     }
 

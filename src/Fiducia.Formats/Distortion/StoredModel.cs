@@ -40,7 +40,8 @@ internal sealed record StoredModel
     [JsonPropertyName("halfSize_mm")]
     public required Vec3 HalfSize { get; init; }
 
-    [Description("A list for each direction function. Each place term has six numbers: a shift in mm and a rotation vector in radians.")]
+    [Description(
+        "A list for each direction function. Each place term has six numbers: a shift in mm and a rotation vector in radians.")]
     public required double[][] Coefficients { get; init; }
 
     public required StoredUncertainty Uncertainty { get; init; }
@@ -64,7 +65,8 @@ internal sealed record StoredModel
     };
 
     public static double[] Rounded(IEnumerable<double> values, int digits) =>
-        [.. values.Select(value => double.Parse(value.ToString($"E{digits - 1}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture))];
+        [.. values.Select(
+            value => double.Parse(value.ToString($"E{digits - 1}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture))];
 
     /// <summary>The first key whose value no fit could have written.</summary>
     public string? Fault() =>
@@ -79,13 +81,16 @@ internal sealed record StoredModel
     {
         var box = new SampledBox(BoxToTracker, HalfSize);
         Matrix[] blocks = [.. Coefficients.Select(block => new Matrix(block, block.Length / PoseError.Size, PoseError.Size))];
-        return new DistortionModel(new ErrorField(box, Places(), Directions(), blocks, Freedom), Uncertainty.ToMap(box), TrackerToReference);
+        return new DistortionModel(new ErrorField(box, Places(), Directions(), blocks, Freedom), Uncertainty.ToMap(box),
+            TrackerToReference);
     }
 
     private bool Fits(double[]? block) =>
-        block is not null && block.Length % PoseError.Size == 0 && block.Length <= PoseError.Size * Places().Count && !PoseNumbers.IsLost(block);
+        block is not null && block.Length % PoseError.Size == 0 && block.Length <= PoseError.Size * Places().Count
+            && !PoseNumbers.IsLost(block);
 
     private PlaceBasis Places() => IsSmooth ? new LegendreBasis(Order) : new BernsteinBasis(Order);
 
-    private IDirectionBasis Directions() => IsSmooth ? new Harmonics(HarmonicDegree ?? 0, Roll ?? false) : new BaseDirections(BaseDirections ?? 1);
+    private IDirectionBasis Directions() =>
+        IsSmooth ? new Harmonics(HarmonicDegree ?? 0, Roll ?? false) : new BaseDirections(BaseDirections ?? 1);
 }

@@ -44,7 +44,8 @@ internal sealed record StoredUncertainty
     {
         PlaceGap = StoredModel.Rounded(map.PlaceGap.Values, GridDigits),
         PlaceReach = map.PlaceReach,
-        Directions = [.. map.Directions.Leaders.Select(axes => StoredModel.Rounded([.. axes.Z.ToArray(), .. axes.X.ToArray()], AxisDigits))],
+        Directions = [.. map.Directions.Leaders.Select(
+            axes => StoredModel.Rounded([.. axes.Z.ToArray(), .. axes.X.ToArray()], AxisDigits))],
         DirectionRadius = map.Directions.Radius,
         Reversible = map.Directions.Reversible,
         UnsampledGap = map.UnsampledGap,
@@ -56,7 +57,8 @@ internal sealed record StoredUncertainty
     public string? Fault() =>
         !IsGrid(PlaceGap) ? "placeGap_mm"
         : !(PlaceReach > 0) ? "placeReach_mm"
-        : Directions.Length == 0 || !Directions.All(axes => axes is { Length: 6 } && PoseNumbers.IsUnit(Vec3.From(axes).Length)) ? "directions"
+        : Directions.Length == 0 || !Directions.All(axes => axes is { Length: 6 } && PoseNumbers.IsUnit(Vec3.From(axes).Length))
+            ? "directions"
         : DirectionRadius is not (>= 0 and <= Math.PI) ? "directionRadius_rad"
         : !(UnsampledGap > 0) ? "unsampledGap_rad"
         : Shift.Length != 3 || !Shift.All(IsGrid) ? "shiftVariance_mm2"
@@ -69,14 +71,16 @@ internal sealed record StoredUncertainty
         Box = box,
         PlaceGap = new BoxGrid(PlaceGap),
         PlaceReach = PlaceReach,
-        Directions = new SampledDirections([.. Directions.Select(axes => (Vec3.From(axes), Vec3.From(axes.AsSpan(3))))], DirectionRadius, Reversible),
+        Directions = new SampledDirections(
+            [.. Directions.Select(axes => (Vec3.From(axes), Vec3.From(axes.AsSpan(3))))], DirectionRadius, Reversible),
         UnsampledGap = UnsampledGap,
         Shift = Maps(Shift),
         Turn = Maps(Turn),
         Shape = Shape,
     };
 
-    private static bool IsGrid(double[]? values) => values is { Length: BoxGrid.Nodes } && values.All(value => value >= 0 && double.IsFinite(value));
+    private static bool IsGrid(double[]? values) =>
+        values is { Length: BoxGrid.Nodes } && values.All(value => value >= 0 && double.IsFinite(value));
 
     private static double[][] Grids(VarianceMaps maps) =>
         [.. new[] { maps.Sampled, maps.Unsampled, maps.Raw }.Select(grid => StoredModel.Rounded(grid.Values, GridDigits))];

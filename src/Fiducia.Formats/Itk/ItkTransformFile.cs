@@ -28,9 +28,15 @@ internal static class ItkTransformFile
         {
             switch (line.ToString().Split(':', 2, StringSplitOptions.TrimEntries))
             {
-                case ["Transform", var type]: entries.Add((type, [], [])); break;
-                case ["Parameters", var text] when entries.Count > 0: entries[^1] = entries[^1] with { Parameters = Numbers(text) }; break;
-                case ["FixedParameters", var text] when entries.Count > 0: entries[^1] = entries[^1] with { Fixed = Numbers(text) }; break;
+                case ["Transform", var type]:
+                    entries.Add((type, [], []));
+                    break;
+                case ["Parameters", var text] when entries.Count > 0:
+                    entries[^1] = entries[^1] with { Parameters = Numbers(text) };
+                    break;
+                case ["FixedParameters", var text] when entries.Count > 0:
+                    entries[^1] = entries[^1] with { Fixed = Numbers(text) };
+                    break;
             }
         }
 
@@ -56,9 +62,11 @@ internal static class ItkTransformFile
     {
         Pose stored = Lps.Flip(childToParent.Inverse());
         Mat3 a = stored.Rotation.ToMatrix();
-        string parameters = PoseNumbers.FormatList(new[] { a.Row0, a.Row1, a.Row2, stored.Position }.SelectMany(row => row.ToArray()));
+        string parameters =
+            PoseNumbers.FormatList(new[] { a.Row0, a.Row1, a.Row2, stored.Position }.SelectMany(row => row.ToArray()));
         File.WriteAllText(path,
-            $"#Insight Transform File V1.0\n#Transform 0\nTransform: AffineTransform_double_3_3\nParameters: {parameters}\nFixedParameters: 0 0 0\n");
+            $"#Insight Transform File V1.0\n#Transform 0\nTransform: AffineTransform_double_3_3\n" +
+            $"Parameters: {parameters}\nFixedParameters: 0 0 0\n");
     }
 
     private static AffineMap? Map(string type, double[] p, double[] fixedValues)
@@ -77,7 +85,8 @@ internal static class ItkTransformFile
                 Rotation.FromQuaternion(Math.Sqrt(Math.Max(0, 1 - Vec3.From(p).LengthSquared)), p[0], p[1], p[2]).ToMatrix(),
 
             // A fourth fixed parameter of 1 is ComputeZYX.
-            ("Euler3DTransform", 6) => (fixedValues is [_, _, _, 1] ? About(2) * About(1) * About(0) : About(2) * About(0) * About(1)).ToMatrix(),
+            ("Euler3DTransform", 6) =>
+                (fixedValues is [_, _, _, 1] ? About(2) * About(1) * About(0) : About(2) * About(0) * About(1)).ToMatrix(),
             _ => null,
         };
         return linear is { } a && fixedValues.Length >= 3

@@ -24,13 +24,15 @@ internal sealed class NdiTrackFile
     {
         this.lines = lines;
         ReadOnlySpan<char> line;
-        while (lines.TryRead(out line) && !(line.Contains("Tools", StringComparison.OrdinalIgnoreCase) && line.Contains(GroupStart, StringComparison.OrdinalIgnoreCase)))
+        while (lines.TryRead(out line) && !(line.Contains("Tools", StringComparison.OrdinalIgnoreCase)
+            && line.Contains(GroupStart, StringComparison.OrdinalIgnoreCase)))
         {
         }
 
         cells = new Cells(line.Contains('\t') ? '\t' : line.Contains(';') ? ';' : ',');
         cells.Split(line);
-        string[] group = [.. cells.ToArray().Skip(1).Select(Spelling.Key).TakeWhile((name, i) => i == 0 || !name.StartsWith("port", StringComparison.Ordinal))];
+        string[] group = [.. cells.ToArray().Skip(1).Select(Spelling.Key)
+            .TakeWhile((name, i) => i == 0 || !name.StartsWith("port", StringComparison.Ordinal))];
         bool rotated = Quaternion.All(group.Contains);
         poseFields = [.. Translation.Concat(rotated ? Quaternion : []).Select(name => Array.IndexOf(group, name))];
         (stateField, timeField) = (Array.IndexOf(group, "state"), Array.IndexOf(group, "timesec"));
@@ -68,7 +70,8 @@ internal sealed class NdiTrackFile
                 continue;
             }
 
-            int[] starts = [.. Enumerable.Range(0, cells.Count).Where(i => cells[i].StartsWith(GroupStart, StringComparison.OrdinalIgnoreCase))];
+            int[] starts = [.. Enumerable.Range(0, cells.Count)
+                .Where(i => cells[i].StartsWith(GroupStart, StringComparison.OrdinalIgnoreCase))];
             int needed = starts.Length == 0 ? int.MaxValue : starts[^1] + poseFields.Max() + 1;
             if (lines.IsUnterminated && cells.Count <= needed)
             {
@@ -102,7 +105,8 @@ internal sealed class NdiTrackFile
         };
     }
 
-    private double Number(int cell) => NumberText.TryParse(cells[cell], out double value, cells[cell].Contains('.') ? '.' : ',') ? value
+    private double Number(int cell) =>
+        NumberText.TryParse(cells[cell], out double value, cells[cell].Contains('.') ? '.' : ',') ? value
         : NumberText.IsMissing(cells[cell]) ? double.NaN
         : throw lines.Error($"cell {cell + 1}, {Spelling.Quote(cells[cell])}, is not a number.");
 }

@@ -44,7 +44,8 @@ internal sealed class PlusSequenceReader(LineReader lines)
                 statedFrames = PoseNumbers.ParseList(value) is [.., var count] ? count : 0;
             }
 
-            if (key.StartsWith(FramePrefix, StringComparison.Ordinal) && key[FramePrefix.Length..].Split('_', 2) is [var number, var field])
+            if (key.StartsWith(FramePrefix, StringComparison.Ordinal)
+                && key[FramePrefix.Length..].Split('_', 2) is [var number, var field])
             {
                 foreach (PoseReading reading in number == frameNumber ? [] : EndFrame())
                 {
@@ -68,7 +69,8 @@ internal sealed class PlusSequenceReader(LineReader lines)
 
         if (!whole || frames < statedFrames)
         {
-            warn?.Invoke(string.Create(CultureInfo.InvariantCulture, $"{lines.Name} is cut short: only {frames} whole frames are in it."));
+            warn?.Invoke(
+                string.Create(CultureInfo.InvariantCulture, $"{lines.Name} is cut short: only {frames} whole frames are in it."));
         }
     }
 
@@ -84,7 +86,7 @@ internal sealed class PlusSequenceReader(LineReader lines)
             return [];
         }
 
-        string? stamp = fields.ContainsKey("Timestamp") ? "Timestamp" : fields.ContainsKey("UnfilteredTimestamp") ? "UnfilteredTimestamp" : null;
+        string? stamp = Array.Find(["Timestamp", "UnfilteredTimestamp"], fields.ContainsKey);
         double? time = stamp is null ? null : Numbers(stamp, 1)[0];
         List<PoseReading> readings = [.. fields.Keys.Where(key => key.EndsWith(TransformSuffix, StringComparison.Ordinal))
             .Select(key => new PoseReading(key[..^TransformSuffix.Length], frames, PoseOf(key), Freedom.Full) { Time = time })];
@@ -95,11 +97,14 @@ internal sealed class PlusSequenceReader(LineReader lines)
 
     // Old files have one status for the frame, or none. A matrix that scales, as an image's does, is no pose.
     private Pose? PoseOf(string key) =>
-        (fields.GetValueOrDefault(key + "Status").Text ?? fields.GetValueOrDefault("Status").Text ?? "OK").Equals("OK", StringComparison.OrdinalIgnoreCase)
+        (fields.GetValueOrDefault(key + "Status").Text ?? fields.GetValueOrDefault("Status").Text ?? "OK")
+            .Equals("OK", StringComparison.OrdinalIgnoreCase)
             ? PoseNumbers.FromHomogeneous(Numbers(key, 16))
             : null;
 
-    private double[] Numbers(string key, int count) => PoseNumbers.ParseList(fields[key].Text) is { } values && values.Length == count
+    private double[] Numbers(string key, int count) =>
+        PoseNumbers.ParseList(fields[key].Text) is { } values && values.Length == count
         ? values
-        : throw new FiduciaException($"{lines.Name}, line {fields[key].Line}: {Spelling.Quote(key)} should be {(count == 1 ? "a number" : $"{count} numbers")}.");
+        : throw new FiduciaException(
+            $"{lines.Name}, line {fields[key].Line}: {Spelling.Quote(key)} should be {(count == 1 ? "a number" : $"{count} numbers")}.");
 }

@@ -34,7 +34,8 @@ internal sealed class PlusSequenceWriter : IDisposable
     {
         string name = string.Concat(tool.Where(char.IsAsciiLetterOrDigit));
         name = name == "" ? "Tool" : char.ToUpperInvariant(name[0]) + name[1..];
-        return Enumerable.Range(1, Math.Max(0, name.Length - 3)).Any(i => name.AsSpan(i) is ['T', 'o', >= 'A' and <= 'Z', ..]) ? name : $"{name}ToTracker";
+        return Enumerable.Range(1, Math.Max(0, name.Length - 3)).Any(i => name.AsSpan(i) is ['T', 'o', >= 'A' and <= 'Z', ..])
+            ? name : $"{name}ToTracker";
     }
 
     /// <summary>Readings of one frame must come together. One without a time is stamped with its frame's number.</summary>
@@ -62,5 +63,6 @@ internal sealed class PlusSequenceWriter : IDisposable
     }
 
     private void Field(string key, string value) => text.WriteLine(
-        string.Create(CultureInfo.InvariantCulture, $"{PlusSequenceReader.FramePrefix}{frames - 1:0000}_{key}{(isNrrd ? ":=" : " = ")}{value}"));
+        string.Create(CultureInfo.InvariantCulture,
+            $"{PlusSequenceReader.FramePrefix}{frames - 1:0000}_{key}{(isNrrd ? ":=" : " = ")}{value}"));
 }

@@ -4,7 +4,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Formats.Poses;
 
-/// <summary>The columns of a table that hold one pose: a position, and a rotation in any one of the forms that name themselves.</summary>
+/// <summary>
+/// The columns of a table that hold one pose: a position, and a rotation in any one of the forms that name themselves.
+/// </summary>
 internal sealed class PoseColumns
 {
     public const string ReferencePrefix = "ref_";
@@ -18,7 +20,8 @@ internal sealed class PoseColumns
         new(["q0", "qx", "qy", "qz"], Freedom.Full, "a unit quaternion", PoseNumbers.FromQuaternion),
         new(["m00", "m01", "m02", "m10", "m11", "m12", "m20", "m21", "m22"], Freedom.Full, "a rotation matrix",
             m => PoseNumbers.FromMatrix(new Mat3(Vec3.From(m), Vec3.From(m[3..]), Vec3.From(m[6..])))),
-        new(["rotvec_x_deg", "rotvec_y_deg", "rotvec_z_deg"], Freedom.Full, "", v => Rotation.FromRotationVector(Math.PI / 180 * Vec3.From(v))),
+        new(["rotvec_x_deg", "rotvec_y_deg", "rotvec_z_deg"], Freedom.Full, "", v =>
+            Rotation.FromRotationVector(Math.PI / 180 * Vec3.From(v))),
         new(["rotvec_x_rad", "rotvec_y_rad", "rotvec_z_rad"], Freedom.Full, "", v => Rotation.FromRotationVector(Vec3.From(v))),
         new(ColumnNames.Axis, Freedom.Axis, "a unit vector",
             n => PoseNumbers.IsUnit(Vec3.From(n).Length) ? Rotation.Between(Vec3.UnitZ, Vec3.From(n)) : null),
@@ -56,12 +59,15 @@ internal sealed class PoseColumns
     private delegate Rotation? Conversion(ReadOnlySpan<double> values);
 
     /// <summary>Every column that a pose can have.</summary>
-    public static IEnumerable<string> Names => ColumnNames.Position.Concat(MatrixPosition).Concat(Forms.SelectMany(form => form.Names));
+    public static IEnumerable<string> Names =>
+        ColumnNames.Position.Concat(MatrixPosition).Concat(Forms.SelectMany(form => form.Names));
 
     public Freedom Freedom => form?.Freedom ?? Freedom.Position;
 
     public static PoseColumns? Reference(TableReader table, TableOptions options) =>
-        Names.Any(name => IsPresent(table, options, ReferencePrefix + name)) ? new PoseColumns(table, options, ReferencePrefix) : null;
+        Names.Any(name => IsPresent(table, options, ReferencePrefix + name))
+            ? new PoseColumns(table, options, ReferencePrefix)
+            : null;
 
     /// <summary>Null for a lost tool: an empty cell, a huge number, or a rotation of all zeros where that cannot be one.</summary>
     public Pose? Read()
@@ -77,9 +83,11 @@ internal sealed class PoseColumns
             return null;
         }
 
-        return (form is null ? Rotation.Identity : form.Convert(values[3..])) is { } rotation ? new Pose(Vec3.From(values), rotation)
+        return (form is null ? Rotation.Identity : form.Convert(values[3..])) is { } rotation
+            ? new Pose(Vec3.From(values), rotation)
             : !values[3..].ContainsAnyExcept(0) ? null
-            : throw table.Error(columns[3], $"{string.Join(',', form!.Names)} are not {form.Meaning}. Check which columns hold them.");
+            : throw table.Error(
+                columns[3], $"{string.Join(',', form!.Names)} are not {form.Meaning}. Check which columns hold them.");
     }
 
     private static bool IsPresent(TableReader table, TableOptions options, string name) =>

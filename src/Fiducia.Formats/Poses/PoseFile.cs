@@ -23,7 +23,8 @@ internal static partial class PoseFile
 
     public static PoseRecording Collect(IEnumerable<PoseReading> readings, string source)
     {
-        PoseTrack[] tracks = [.. readings.Take(MaxReadings + 1).GroupBy(r => r.Tool).Select(tool => new PoseTrack(source, tool.Key, [.. tool]))];
+        PoseTrack[] tracks =
+            [.. readings.Take(MaxReadings + 1).GroupBy(r => r.Tool).Select(tool => new PoseTrack(source, tool.Key, [.. tool]))];
         return tracks.Sum(track => track.Readings.Count) <= MaxReadings
             ? new PoseRecording(source, tracks)
             : throw new FiduciaException($"{source} has over {MaxReadings} readings, the limit for this command. Split it.");
@@ -80,7 +81,8 @@ internal static partial class PoseFile
             : PoseTable.Read(bytes, name, options);
     }
 
-    [GeneratedRegex("""^"?# *(Markups fiducial file|Fiducial List file|CoordinateSystem *=|columns *=)""", RegexOptions.IgnoreCase | RegexOptions.Multiline | RegexOptions.CultureInvariant)]
+    [GeneratedRegex("""^"?# *(Markups fiducial file|Fiducial List file|CoordinateSystem *=|columns *=)""",
+        RegexOptions.IgnoreCase | RegexOptions.Multiline | RegexOptions.CultureInvariant)]
     private static partial Regex FcsvStart();
 
     [GeneratedRegex(@"^(NRRD000|ObjectType *=|NDims *=)", RegexOptions.Multiline)]

@@ -26,7 +26,8 @@ internal static partial class PoseFolder
         return files.Length > 0 ? files
             : pattern ? throw new FiduciaException($"No file matches {path}.")
             : Directory.GetDirectories(path) is [var only] && new DirectoryInfo(only).LinkTarget is null ? Files(only)
-            : throw new FiduciaException($"The folder {path} has no pose files. Name a file, or a pattern such as '{Path.Combine(path, "*.xyz")}'.");
+            : throw new FiduciaException(
+                $"The folder {path} has no pose files. Name a file, or a pattern such as '{Path.Combine(path, "*.xyz")}'.");
     }
 
     /// <summary>The last number in a file's name, without leading zeros; null if it has none.</summary>
@@ -35,6 +36,7 @@ internal static partial class PoseFolder
     [GeneratedRegex("[0-9]+")]
     private static partial Regex Digits();
 
-    [GeneratedRegex(@"^(?!licen[cs]e|readme|\.).*\.(txt|csv|tsv|dat|tfm|fcsv|mrk\.json|mha|mhd|nrrd|nhdr)(\.gz)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"^(?!licen[cs]e|readme|\.).*\.(txt|csv|tsv|dat|tfm|fcsv|mrk\.json|mha|mhd|nrrd|nhdr)(\.gz)?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex PoseFileName();
 }

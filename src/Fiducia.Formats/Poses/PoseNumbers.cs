@@ -36,12 +36,15 @@ internal static class PoseNumbers
     public static Rotation? FromMatrix(in Mat3 matrix)
     {
         Mat3 excess = matrix * matrix.Transposed() - Mat3.Identity;
-        return Math.Sqrt((excess * excess).Trace) <= 2 * UnitTolerance && matrix.Determinant > 0 ? RigidFit.BestRotation(matrix) : null;
+        return Math.Sqrt((excess * excess).Trace) <= 2 * UnitTolerance && matrix.Determinant > 0
+            ? RigidFit.BestRotation(matrix)
+            : null;
     }
 
     /// <summary>From a 4 × 4 matrix, row after row; null if it is not rigid.</summary>
     public static Pose? FromHomogeneous(ReadOnlySpan<double> m) =>
-        !IsLost(m) && m[12..] is [0, 0, 0, 1] && FromMatrix(new Mat3(Vec3.From(m), Vec3.From(m[4..]), Vec3.From(m[8..]))) is { } rotation
+        !IsLost(m) && m[12..] is [0, 0, 0, 1]
+            && FromMatrix(new Mat3(Vec3.From(m), Vec3.From(m[4..]), Vec3.From(m[8..]))) is { } rotation
             ? new Pose(new Vec3(m[3], m[7], m[11]), rotation)
             : null;
 
@@ -60,5 +63,6 @@ internal static class PoseNumbers
     }
 
     public static string FormatList(IEnumerable<double> values, char separator = ' ') =>
-        string.Join(separator, values.Select(value => (Math.Round(value, 9) + 0.0).ToString("0.#########", CultureInfo.InvariantCulture)));
+        string.Join(separator,
+            values.Select(value => (Math.Round(value, 9) + 0.0).ToString("0.#########", CultureInfo.InvariantCulture)));
 }

@@ -47,10 +47,12 @@ internal static class PoseTable
 
             inFrame.Add(tool);
             lastTime = time;
-            Pose? pose = statuses is { } status && LostWords.Contains(Spelling.Key(table.Text(status).ToString())) ? null : own.Read();
+            Pose? pose = statuses is { } status && LostWords.Contains(Spelling.Key(table.Text(status).ToString())) ? null
+                : own.Read();
             if (own.Freedom == Freedom.Position && pose?.Position == Vec3.Zero && ++atOrigin == 2)
             {
-                options.Warn?.Invoke($"{table.FileName} has rows at exactly 0,0,0. If they mean a lost sensor, map its rotation too, or delete them.");
+                options.Warn?.Invoke(
+                    $"{table.FileName} has rows at exactly 0,0,0. If they mean a lost sensor, map its rotation too, or delete them.");
             }
 
             yield return new PoseReading(tool, frame, pose, own.Freedom)
@@ -69,7 +71,8 @@ internal static class PoseTable
         {
             if (!KnownColumns.Any(known => Spelling.Key(known) == Spelling.Key(name)))
             {
-                options.Warn?.Invoke($"--columns names {Spelling.Quote(name)}, which is no part of a pose.{Spelling.Suggest(name, KnownColumns)}");
+                options.Warn?.Invoke(
+                    $"--columns names {Spelling.Quote(name)}, which is no part of a pose.{Spelling.Suggest(name, KnownColumns)}");
             }
         }
     }
@@ -99,7 +102,8 @@ internal static class PoseTable
 
         if (filled > 0)
         {
-            throw table.Error("the last 4 × 4 matrix is cut short. If these rows are not matrices, name their columns with --columns.");
+            throw table.Error(
+                "the last 4 × 4 matrix is cut short. If these rows are not matrices, name their columns with --columns.");
         }
     }
 

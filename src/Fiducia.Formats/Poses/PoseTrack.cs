@@ -27,10 +27,14 @@ internal sealed record PoseTrack(string Source, string Name, IReadOnlyList<PoseR
     public PoseTrack RelativeTo(PoseTrack other)
     {
         Dictionary<int, Pose?> frames = other.Require(Freedom.Full, "a frame to be relative to").ByFrame();
-        return this with { Readings = [.. Readings.Select(r => r with { Pose = frames.GetValueOrDefault(r.Frame)?.Inverse() * r.Pose })] };
+        return this with
+        {
+            Readings = [.. Readings.Select(r => r with { Pose = frames.GetValueOrDefault(r.Frame)?.Inverse() * r.Pose })],
+        };
     }
 
-    public Dictionary<int, Pose?> ByFrame() => Readings.DistinctBy(reading => reading.Frame).ToDictionary(r => r.Frame, r => r.Pose);
+    public Dictionary<int, Pose?> ByFrame() =>
+        Readings.DistinctBy(reading => reading.Frame).ToDictionary(r => r.Frame, r => r.Pose);
 }
 
 /// <summary>A whole pose file, a track a tool.</summary>
@@ -38,10 +42,12 @@ internal sealed record PoseRecording(string Source, IReadOnlyList<PoseTrack> Tra
 {
     /// <summary><c>Stylus</c> names <c>StylusToTracker</c>, and <c>10</c> names <c>Port 10</c>.</summary>
     public static bool Names(string wanted, string tool) =>
-        Spelling.Key(tool) is var key && Spelling.Key(wanted) is var name && (key == name || key == $"{name}totracker" || key == $"port{name}");
+        Spelling.Key(tool) is var key && Spelling.Key(wanted) is var name
+            && (key == name || key == $"{name}totracker" || key == $"port{name}");
 
     public static FiduciaException NoSuchTool(string source, string wanted, IEnumerable<string> tools) => new(
-        $"{source} has no tool {Spelling.Quote(wanted)}. " + (tools.Any(tool => tool != "") ? $"It has {Spelling.List(tools)}." : "It names none."));
+        $"{source} has no tool {Spelling.Quote(wanted)}. " +
+            (tools.Any(tool => tool != "") ? $"It has {Spelling.List(tools)}." : "It names none."));
 
     /// <summary>The named tool; or, without a name, the only one that was ever seen.</summary>
     public PoseTrack Select(string? name, string option = "--select")

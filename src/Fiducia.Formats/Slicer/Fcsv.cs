@@ -54,10 +54,8 @@ internal sealed class Fcsv(LineReader lines)
             {
                 var point = new Vec3(Number("x"), Number("y"), Number("z"));
                 bool placed = cells[StatusCell] is "" or "2" && !PoseNumbers.IsLost(point.ToArray());
-                return new PoseReading("", frame, placed ? new Pose(isLps ? Lps.Flip(point) : point, default) : null, Freedom.Position)
-                {
-                    Label = Cell("label").ToString(),
-                };
+                Pose? pose = placed ? new Pose(isLps ? Lps.Flip(point) : point, default) : null;
+                return new PoseReading("", frame, pose, Freedom.Position) { Label = Cell("label").ToString() };
             }
         }
 
@@ -72,7 +70,8 @@ internal sealed class Fcsv(LineReader lines)
             {
                 "0" or "ras" => false,
                 "1" or "lps" => true,
-                _ => throw lines.Error($"the coordinate system {Spelling.Quote(value)} is neither RAS nor LPS. Save the points again from Slicer."),
+                _ => throw lines.Error(
+                    $"the coordinate system {Spelling.Quote(value)} is neither RAS nor LPS. Save the points again from Slicer."),
             };
         }
         else if (parts is [var other, var names] && Spelling.Key(other) == "columns")
@@ -84,5 +83,6 @@ internal sealed class Fcsv(LineReader lines)
     private ReadOnlySpan<char> Cell(string column) => Array.IndexOf(columns, column) is >= 0 and var index ? cells[index] : default;
 
     private double Number(string column) => NumberText.TryParse(Cell(column), out double value) ? value
-        : throw lines.Error($"{column} should be a number, not {Spelling.Quote(Cell(column))}. An .fcsv file has commas between its cells.");
+        : throw lines.Error(
+            $"{column} should be a number, not {Spelling.Quote(Cell(column))}. An .fcsv file has commas between its cells.");
 }

@@ -38,7 +38,8 @@ internal static class MarkupsJson
         File.WriteAllText(path, JsonFile.Format(new JsonObject
         {
             ["@schema"] = Schema,
-            ["markups"] = JsonFile.ToNode(new[] { new { type = "Fiducial", coordinateSystem = "LPS", coordinateUnits = "mm", controlPoints } }),
+            ["markups"] = JsonFile.ToNode(
+                new[] { new { type = "Fiducial", coordinateSystem = "LPS", coordinateUnits = "mm", controlPoints } }),
         }));
     }
 
@@ -53,17 +54,21 @@ internal static class MarkupsJson
 
         // The unit is its code, or the code with its scheme and meaning.
         JsonElement? units = Member(markup, "coordinateUnits");
-        double scale = (units is { ValueKind: JsonValueKind.Array } coded ? coded.EnumerateArray().FirstOrDefault() : units)?.ToString() switch
+        JsonElement? code = units is { ValueKind: JsonValueKind.Array } coded ? coded.EnumerateArray().FirstOrDefault() : units;
+        double scale = code?.ToString() switch
         {
             null or "mm" => 1,
             "um" => 1e-3,
             _ => throw new FiduciaException($"{name}: \"coordinateUnits\" must be mm or um."),
         };
-        JsonElement[] points = Member(markup, "controlPoints") is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray()] : [];
+        JsonElement[] points = Member(markup, "controlPoints") is { ValueKind: JsonValueKind.Array } list
+            ? [.. list.EnumerateArray()]
+            : [];
         return points.Select((point, frame) =>
         {
             Vec3? position = Spelling.Key(Text(point, "positionStatus") ?? "defined") != "defined" ? null
-                : scale * Position(point) ?? throw new FiduciaException($"{name}: control point {frame + 1} needs a \"position\" of three numbers.");
+                : scale * Position(point)
+                    ?? throw new FiduciaException($"{name}: control point {frame + 1} needs a \"position\" of three numbers.");
             Pose? pose = position is { } known ? new Pose(isLps ? Lps.Flip(known) : known, default) : null;
             return new PoseReading(tool, frame, pose, Freedom.Position) { Label = Text(point, "label") ?? "" };
         });
@@ -79,8 +84,10 @@ internal static class MarkupsJson
 
     private static string? Text(JsonElement parent, string key) => Member(parent, key)?.ToString();
 
-    private static JsonElement? Member(JsonElement parent, string key) => parent.ValueKind != JsonValueKind.Object ? null : parent.EnumerateObject()
-        .Where(member => member.Name.Equals(key, StringComparison.OrdinalIgnoreCase) && member.Value.ValueKind != JsonValueKind.Null)
+    private static JsonElement? Member(JsonElement parent, string key) =>
+        parent.ValueKind != JsonValueKind.Object ? null : parent.EnumerateObject()
+        .Where(member => member.Name.Equals(key, StringComparison.OrdinalIgnoreCase)
+            && member.Value.ValueKind != JsonValueKind.Null)
         .Select(member => (JsonElement?)member.Value)
         .FirstOrDefault();
 }

@@ -3,7 +3,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Simulation.Trackers;
 
-/// <summary>What one sensor coil with axis n picks up from each generator coil, n·B, as a tracker that knows of no metal explains it.</summary>
+/// <summary>
+/// What one sensor coil with axis n picks up from each generator coil, n·B, as a tracker that knows of no metal explains it.
+/// </summary>
 internal sealed class CoilSignals(FieldSource[] coils, PoseBlock sensor, Vec3 coilAxis, double[] signals) : IMeasurementModel
 {
     /// <summary>A coil's field at 300 mm: it brings the residuals near 1.</summary>

@@ -44,11 +44,13 @@ internal sealed class FieldGenerator
         {
             // Three stations, each with three perpendicular coils, tilted so that no field is symmetric to another.
             Rotation station = Rotation.FromRotationVector(k / 3 * 2 * Math.PI / 3 * Vec3.UnitZ);
-            return new FieldSource(station * (RingRadiusMm * Vec3.UnitX), station * Rotation.FromRotationVector(new(0.5, 0.6, 0)) * Vec3.Unit(k % 3));
+            return new FieldSource(
+                station * (RingRadiusMm * Vec3.UnitX), station * Rotation.FromRotationVector(new(0.5, 0.6, 0)) * Vec3.Unit(k % 3));
         })];
         echoes = [.. Coils.Select(coil => new FieldSource[]
         {
-            new(coil.Position with { Z = 2 * TableZMm - coil.Position.Z }, metal * TableReflection * coil.Moment with { Z = -coil.Moment.Z }),
+            new(coil.Position with { Z = 2 * TableZMm - coil.Position.Z },
+                metal * TableReflection * coil.Moment with { Z = -coil.Moment.Z }),
             new(Ball, metal * BallPolarisability * coil.FieldAt(Ball)),
         })];
     }
@@ -56,5 +58,6 @@ internal sealed class FieldGenerator
     /// <summary>All that the tracker knows of.</summary>
     public FieldSource[] Coils { get; }
 
-    public Vec3 TrueField(int coil, Vec3 point) => echoes[coil].Aggregate(Coils[coil].FieldAt(point), (sum, echo) => sum + echo.FieldAt(point));
+    public Vec3 TrueField(int coil, Vec3 point) =>
+        echoes[coil].Aggregate(Coils[coil].FieldAt(point), (sum, echo) => sum + echo.FieldAt(point));
 }

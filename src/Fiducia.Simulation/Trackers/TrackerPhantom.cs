@@ -34,7 +34,8 @@ internal sealed class TrackerPhantom(long seed, Freedom freedom = Freedom.Axis, 
         foreach (Vec3 axis in freedom == Freedom.Full ? (Vec3[])[Vec3.UnitZ, Vec3.UnitX] : [Vec3.UnitZ])
         {
             (Vec3 position, Vec3 n) = (truth.Position, truth.Rotation * axis);
-            double[] signals = [.. generator.Coils.Select((_, k) => n.Dot(generator.TrueField(k, position)) + jitter.Gaussian(noise * SignalNoise))];
+            double[] signals = [.. generator.Coils.Select(
+                (_, k) => n.Dot(generator.TrueField(k, position)) + jitter.Gaussian(noise * SignalNoise))];
             solver.Add(new CoilSignals(generator.Coils, sensor, axis, signals));
         }
 
@@ -51,17 +52,21 @@ internal sealed class TrackerPhantom(long seed, Freedom freedom = Freedom.Axis, 
     {
         double[] steps = [.. Enumerable.Range(0, side).Select(i => 2.0 * i / (side - 1) - 1)];
         Rotation[] held = [.. Enumerable.Range(0, rotations).Select(_ => AnyRotation())];
-        return [.. from rotation in held from z in steps from y in steps from x in steps select Pair(new Pose(Place(x, y, z), rotation))];
+        IEnumerable<Vec3> places = from z in steps from y in steps from x in steps select Place(x, y, z);
+        return [.. from rotation in held from place in places select Pair(new Pose(place, rotation))];
     }
 
     /// <summary>A smooth, uneven sweep of the volume by hand, as the true pose at any time.</summary>
     public Func<double, Pose> Sweep()
     {
-        (double Rate, double Phase)[] waves = [.. Enumerable.Range(0, 12).Select(_ => (poses.Uniform(0.2, 1.5), poses.Uniform(0, 2 * Math.PI)))];
+        (double Rate, double Phase)[] waves =
+            [.. Enumerable.Range(0, 12).Select(_ => (poses.Uniform(0.2, 1.5), poses.Uniform(0, 2 * Math.PI)))];
         return time =>
         {
-            double Wave(int k) => 0.7 * Math.Sin(waves[k].Rate * time + waves[k].Phase) + 0.3 * Math.Sin(2 * waves[k + 6].Rate * time + waves[k + 6].Phase);
-            return new Pose(Place(Wave(0), Wave(1), Wave(2)), Rotation.FromRotationVector(1.2 * new Vec3(Wave(3), Wave(4), Wave(5))));
+            double Wave(int k) => 0.7 * Math.Sin(waves[k].Rate * time + waves[k].Phase) +
+                0.3 * Math.Sin(2 * waves[k + 6].Rate * time + waves[k + 6].Phase);
+            return new Pose(
+                Place(Wave(0), Wave(1), Wave(2)), Rotation.FromRotationVector(1.2 * new Vec3(Wave(3), Wave(4), Wave(5))));
         };
     }
 
@@ -72,7 +77,8 @@ internal sealed class TrackerPhantom(long seed, Freedom freedom = Freedom.Axis, 
         poses.Shuffle<int>(rows);
         foreach (int row in rows[..count])
         {
-            pairs[row] = pairs[row] with { Measured = pairs[row].Measured.Moved(poses.Uniform(1, 3) * WildMm * poses.Direction(), Vec3.Zero) };
+            Vec3 jump = poses.Uniform(1, 3) * WildMm * poses.Direction();
+            pairs[row] = pairs[row] with { Measured = pairs[row].Measured.Moved(jump, Vec3.Zero) };
         }
 
         return [.. rows[..count].Order()];

@@ -17,7 +17,9 @@ public sealed class DistortionModel
     /// <summary>How much of a pose a reading must give, because the error depends on it.</summary>
     public Freedom Needs => Field.Needs;
 
-    /// <summary>Takes corrected poses to the reference instrument's frame. The identity unless the fit registered the two.</summary>
+    /// <summary>
+    /// Takes corrected poses to the reference instrument's frame. The identity unless the fit registered the two.
+    /// </summary>
     public Pose TrackerToReference { get; }
 
     internal ErrorField Field { get; }
@@ -31,16 +33,21 @@ public sealed class DistortionModel
     /// <param name="cancellation">Stops the search.</param>
     /// <exception cref="FiduciaException">The pairs cannot determine a model.</exception>
     public static DistortionFit Fit(
-        IReadOnlyList<PosePair> pairs, Freedom freedom, DistortionOptions? options = null, CancellationToken cancellation = default) =>
+        IReadOnlyList<PosePair> pairs, Freedom freedom, DistortionOptions? options = null, CancellationToken cancellation =
+            default) =>
         DistortionFitter.Fit(pairs, freedom, options ?? new DistortionOptions(), cancellation);
 
     /// <summary>The true pose behind a reading. Both are in the tracker's own frame.</summary>
     public CorrectedPose Correct(in Pose measured) => CorrectReading(measured, Freedom.Full);
 
-    /// <summary>What the tracker would read, without noise, for a sensor at this pose: the inverse of <see cref="Correct"/>.</summary>
+    /// <summary>
+    /// What the tracker would read, without noise, for a sensor at this pose: the inverse of <see cref="Correct"/>.
+    /// </summary>
     public Pose Distort(in Pose truth) => Field.ErrorAt(truth).AddTo(truth);
 
-    /// <summary>For a reading that gives less than a whole pose: what it lacks is not held against the sampled directions.</summary>
+    /// <summary>
+    /// For a reading that gives less than a whole pose: what it lacks is not held against the sampled directions.
+    /// </summary>
     internal CorrectedPose CorrectReading(in Pose measured, Freedom given)
     {
         (Pose truth, double unexplainedMm) = FieldInversion.Solve(Field, measured);

@@ -11,7 +11,8 @@ public class BasisTests
     [InlineData(0.593382, -0.435309, 0.677056, 0.16884, 0.107591, 0.72357)]
     [InlineData(-0.254755, 0.961597, 0.102126, 0.722149, 0.101969, 0.175882)]
     [InlineData(-0.14581, -0.932703, 0.329839, 0.632093, 0.122084, 0.245823)]
-    public void Fourteen_directions_give_the_thesis_weights(double x, double y, double z, double largest, double next, double diagonal)
+    public void Fourteen_directions_give_the_thesis_weights(
+        double x, double y, double z, double largest, double next, double diagonal)
     {
         var n = new Vec3(x, y, z);
         var bases = new BaseDirections(14);
@@ -32,7 +33,8 @@ public class BasisTests
     public void A_blend_is_continuous_and_exact_at_its_bases(int count)
     {
         var bases = new BaseDirections(count);
-        Assert.All(bases.Directions.Index(), b => Assert.Equal(1, Values(bases, Rotation.Between(Vec3.UnitZ, b.Item))[b.Index], 1e-6));
+        Assert.All(bases.Directions.Index(), b =>
+            Assert.Equal(1, Values(bases, Rotation.Between(Vec3.UnitZ, b.Item))[b.Index], 1e-6));
         var random = new SeededRandom(count);
         for (int trial = 0; trial < 3000; trial++)
         {
@@ -68,7 +70,8 @@ public class BasisTests
         new BernsteinBasis(3).Polynomials(U, values);
         Assert.Equal([Math.Pow(1 - T, 3), 3 * T * (1 - T) * (1 - T), 3 * T * T * (1 - T), T * T * T], values, Close);
         new LegendreBasis(3).Polynomials(U, values);
-        Assert.Equal([1, Math.Sqrt(3) * U, Math.Sqrt(5) * (3 * U * U - 1) / 2, Math.Sqrt(7) * (5 * U * U * U - 3 * U) / 2], values, Close);
+        Assert.Equal([1, Math.Sqrt(3) * U, Math.Sqrt(5) * (3 * U * U - 1) / 2, Math.Sqrt(7) * (5 * U * U * U - 3 * U) / 2], values,
+            Close);
 
         static bool Close(double a, double b) => Math.Abs(a - b) < 1e-14;
     }
@@ -79,9 +82,11 @@ public class BasisTests
         var random = new SeededRandom(3);
         var box = new SampledBox(new Pose(random.GaussianVector(50), random.AnyRotation()), new Vec3(100, 80, 30));
         foreach ((PlaceBasis places, IDirectionBasis directions) in new (PlaceBasis, IDirectionBasis)[]
-            { (new LegendreBasis(5), new Harmonics(4, roll: true)), (new BernsteinBasis(2), new BaseDirections(26)), (new LegendreBasis(0), new Harmonics(0, false)) })
+            { (new LegendreBasis(5), new Harmonics(4, roll: true)), (new BernsteinBasis(2), new BaseDirections(26)),
+                (new LegendreBasis(0), new Harmonics(0, false)) })
         {
-            Matrix[] blocks = [.. Enumerable.Range(0, directions.Count).Select(m => m == 0 ? places.Count : random.Index(places.Count + 1))
+            Matrix[] blocks =
+                [.. Enumerable.Range(0, directions.Count).Select(m => m == 0 ? places.Count : random.Index(places.Count + 1))
                 .Select(rows => new Matrix([.. Enumerable.Range(0, 6 * rows).Select(_ => random.Gaussian())], rows, 6))];
             var field = new ErrorField(box, places, directions, blocks, Freedom.Full);
             for (int trial = 0; trial < 20; trial++)

@@ -36,8 +36,10 @@ public class ModelTests
     public void The_covariance_matches_the_errors_of_new_readings()
     {
         (UncertainPose Estimate, PoseError Error)[] results = [.. Freehand.Value.Check.Select(pair =>
-            (Model.Correct(pair.Measured).Estimate, PoseError.Between(Model.Correct(pair.Measured).Pose, pair.Reference, Freedom.Axis)))];
-        Assert.InRange(results.Average(r => r.Estimate.PositionCovariance.MahalanobisSquared(r.Error.Shift) < ChiSquare.Ellipsoid95 ? 1.0 : 0), 0.92, 0.99);
+            (Model.Correct(pair.Measured)
+                .Estimate, PoseError.Between(Model.Correct(pair.Measured).Pose, pair.Reference, Freedom.Axis)))];
+        Assert.InRange(results.Average(r => r.Estimate.PositionCovariance.MahalanobisSquared(r.Error.Shift) < ChiSquare.Ellipsoid95
+            ? 1.0 : 0), 0.92, 0.99);
         Assert.InRange(results.Average(r => r.Error.Turn.LengthSquared / r.Estimate.RotationCovariance.Trace), 0.5, 1.4);
     }
 
@@ -71,11 +73,14 @@ public class ModelTests
     {
         PosePair[] pairs = [.. new TrackerPhantom(3).Freehand(1500)
             .Where(pair => pair.Reference.Rotation.AxisZ.Z > 0.2 && pair.Reference.Position is not { X: > 0, Y: > 0 })];
-        DistortionModel model = DistortionModel.Fit(pairs, Freedom.Axis, Quick with { Order = 2 }, TestContext.Current.CancellationToken).Model;
+        DistortionModel model =
+            DistortionModel.Fit(pairs, Freedom.Axis, Quick with { Order = 2 }, TestContext.Current.CancellationToken).Model;
         Vec3 sampled = TrackerPhantom.Centre - new Vec3(70, 70, 0);
         Assert.Equal(CorrectionStatus.Ok, model.Correct(new Pose(sampled, default)).Status);
-        Assert.Equal(CorrectionStatus.OutsideRegion, model.Correct(new Pose(TrackerPhantom.Centre + new Vec3(120, 120, 0), default)).Status);
-        Assert.Equal(CorrectionStatus.OutsideDirections, model.Correct(new Pose(sampled, Rotation.Between(Vec3.UnitZ, -Vec3.UnitZ))).Status);
+        Assert.Equal(CorrectionStatus.OutsideRegion, model.Correct(new Pose(TrackerPhantom.Centre + new Vec3(120, 120, 0), default))
+            .Status);
+        Assert.Equal(CorrectionStatus.OutsideDirections, model.Correct(new Pose(sampled, Rotation.Between(Vec3.UnitZ, -Vec3.UnitZ)))
+            .Status);
         Assert.True(SamplingAdvice.Places(model.Uncertainty)[0].Position is { X: > 100, Y: > 100 });
         Assert.True(SamplingAdvice.Directions(model.Uncertainty)[0].Axis.Z < -0.9);
     }
@@ -88,7 +93,8 @@ public class ModelTests
         var slope = new Matrix(4, 6);
         slope[Array.IndexOf(new LegendreBasis(1).Terms.ToArray(), (1, 0, 0)), 0] = -box.HalfSize.X / Math.Sqrt(3);
         var field = new ErrorField(box, new LegendreBasis(1), new Harmonics(0, false), [slope], Freedom.Axis);
-        CorrectedPose result = new DistortionModel(field, Model.Uncertainty, default).Correct(new Pose(box.PositionAt(new Vec3(0.005, 0, 0)), default));
+        CorrectedPose result = new DistortionModel(field, Model.Uncertainty, default)
+            .Correct(new Pose(box.PositionAt(new Vec3(0.005, 0, 0)), default));
         Assert.Equal(CorrectionStatus.Ambiguous, result.Status);
     }
 
@@ -96,11 +102,13 @@ public class ModelTests
     public void A_coarse_fixture_claims_no_more_than_it_delivers_between_its_poses()
     {
         var phantom = new TrackerPhantom(5);
-        DistortionFit fit = DistortionModel.Fit(phantom.Fixture(side: 4), Freedom.Axis, Quick with { Order = 3 }, TestContext.Current.CancellationToken);
+        DistortionFit fit = DistortionModel.Fit(
+            phantom.Fixture(side: 4), Freedom.Axis, Quick with { Order = 3 }, TestContext.Current.CancellationToken);
         PosePair[] check = phantom.Freehand(400);
         double actual = Left(fit.Model, check).Millimetres;
         Assert.InRange(actual, 0, 0.5 * fit.RawRmsMm);
-        Assert.InRange(actual / Math.Sqrt(check.Average(pair => fit.Model.Correct(pair.Measured).Estimate.PositionCovariance.Trace)), 0.4, 1.3);
+        Assert.InRange(actual / Math.Sqrt(
+            check.Average(pair => fit.Model.Correct(pair.Measured).Estimate.PositionCovariance.Trace)), 0.4, 1.3);
     }
 
     [Fact]
@@ -111,15 +119,18 @@ public class ModelTests
             .Select(pair => pair with { Reference = pair.Reference * offset.Inverse() })];
         var rigid = Registration.Solve(pairs, Freedom.Axis, RegistrationScope.FrameAndOffset);
         DistortionFit fit = DistortionModel.Fit(
-            pairs, Freedom.Axis, Quick with { Order = 2, Register = RegistrationScope.FrameAndOffset }, TestContext.Current.CancellationToken);
-        Near.Equal(offset.Position, fit.Registration!.SensorToBody.Position, 0.5 * rigid.SensorToBody.Position.DistanceTo(offset.Position));
+            pairs, Freedom.Axis, Quick with { Order = 2, Register = RegistrationScope.FrameAndOffset },
+                TestContext.Current.CancellationToken);
+        Near.Equal(offset.Position, fit.Registration!.SensorToBody.Position,
+            0.5 * rigid.SensorToBody.Position.DistanceTo(offset.Position));
     }
 
     [Fact]
     public void A_sweep_claims_no_more_than_it_delivers_off_its_path()
     {
         var phantom = new TrackerPhantom(5, metal: 2);
-        PosePair[] pairs = [.. Enumerable.Range(0, 2000).Select(i => i / 20.0).Select(phantom.Sweep()).Select(truth => new PosePair(phantom.Read(truth), truth))];
+        PosePair[] pairs = [.. Enumerable.Range(0, 2000).Select(i => i / 20.0).Select(phantom.Sweep())
+            .Select(truth => new PosePair(phantom.Read(truth), truth))];
         DistortionModel model = DistortionModel.Fit(pairs, Freedom.Axis, Quick, TestContext.Current.CancellationToken).Model;
         double[] distances =
         [
@@ -136,10 +147,12 @@ public class ModelTests
     [InlineData(Freedom.Position, 300, DistortionModelKind.Blended, 3, 0.2)]
     [InlineData(Freedom.Axis, 1500, DistortionModelKind.Blended, 2, 0.6)]
     [InlineData(Freedom.Full, 3000, DistortionModelKind.Smooth, 5, 0.35)]
-    public void Every_kind_of_model_helps_and_survives_its_file(Freedom freedom, int rows, DistortionModelKind kind, int? order, double shareLeft)
+    public void Every_kind_of_model_helps_and_survives_its_file(
+        Freedom freedom, int rows, DistortionModelKind kind, int? order, double shareLeft)
     {
         var phantom = new TrackerPhantom(11, freedom, metal: 2);
-        DistortionFit fit = DistortionModel.Fit(phantom.Freehand(rows), freedom, new() { Kind = kind, Order = order }, TestContext.Current.CancellationToken);
+        DistortionFit fit = DistortionModel.Fit(
+            phantom.Freehand(rows), freedom, new() { Kind = kind, Order = order }, TestContext.Current.CancellationToken);
         PosePair[] check = phantom.Freehand(300);
         Assert.Equal(freedom, fit.Model.Needs);
         Assert.InRange(Left(fit.Model, check).Millimetres, 0, shareLeft * fit.RawRmsMm);
@@ -159,15 +172,18 @@ public class ModelTests
     public void A_tracker_without_distortion_is_left_alone()
     {
         var phantom = new TrackerPhantom(2, metal: 0);
-        DistortionFit fit = DistortionModel.Fit(phantom.Freehand(200), Freedom.Axis, cancellation: TestContext.Current.CancellationToken);
-        Assert.InRange(Statistics.Rms(phantom.Freehand(100).Select(p => fit.Model.Distort(p.Reference).Position.DistanceTo(p.Reference.Position))), 0, 0.04);
+        DistortionFit fit =
+            DistortionModel.Fit(phantom.Freehand(200), Freedom.Axis, cancellation: TestContext.Current.CancellationToken);
+        Assert.InRange(Statistics.Rms(
+            phantom.Freehand(100).Select(p => fit.Model.Distort(p.Reference).Position.DistanceTo(p.Reference.Position))), 0, 0.04);
     }
 
     [Fact]
     public void Too_few_places_and_impossible_options_are_refused()
     {
         PosePair[] pairs = new TrackerPhantom(1, Freedom.Position).Freehand(30);
-        Assert.Contains("at least 8 different places", Refusal([.. Enumerable.Repeat(pairs[..5], 20).SelectMany(five => five)], new()));
+        Assert.Contains(
+            "at least 8 different places", Refusal([.. Enumerable.Repeat(pairs[..5], 20).SelectMany(five => five)], new()));
         Assert.Contains("6, 14 or 26", Refusal(pairs, new() { BaseDirections = 8 }));
         Assert.Contains("points many ways", Refusal(pairs, new() { BaseDirections = 6 }));
 
@@ -182,9 +198,11 @@ public class ModelTests
         DistortionModel model = DistortionModelFile.Read(new MemoryStream(sample), "sample");
         PosePair[] check = Freehand.Value.Check;
         Assert.InRange(Left(model, check).Millimetres, 0, 0.6 * Freehand.Value.Fit.RawRmsMm);
-        Fuzz.Run(sample, bytes => DistortionModelFile.Read(new MemoryStream(bytes), "fuzz").Correct(check[0].Measured), rounds: 100);
+        Fuzz.Run(sample, bytes => DistortionModelFile.Read(new MemoryStream(bytes), "fuzz")
+            .Correct(check[0].Measured), rounds: 100);
     }
 
     private static ErrorSize Left(DistortionModel model, PosePair[] check) => ErrorSize.Of(
-        [.. check.Select(pair => PoseError.Between(model.Correct(pair.Measured).Pose, pair.Reference, model.Freedom))], Enumerable.Range(0, check.Length));
+        [.. check.Select(pair => PoseError.Between(model.Correct(pair.Measured).Pose, pair.Reference, model.Freedom))],
+            Enumerable.Range(0, check.Length));
 }

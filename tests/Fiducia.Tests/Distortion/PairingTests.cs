@@ -33,8 +33,10 @@ public class PairingTests
         double[] scaled = [.. Enumerable.Range(0, 25).SelectMany(_ =>
         {
             Pose offset = AnyPose(50);
-            var found = Registration.Solve(Pairs(AnyPose(500), offset, () => AnyPose(80)), Freedom.Full, RegistrationScope.FrameAndOffset);
-            return Enumerable.Range(0, 3).Select(k => (found.SensorToBody.Position - offset.Position)[k] / found.OffsetSigma!.Value[k]);
+            var found = Registration.Solve(
+                Pairs(AnyPose(500), offset, () => AnyPose(80)), Freedom.Full, RegistrationScope.FrameAndOffset);
+            return Enumerable.Range(0, 3)
+                .Select(k => (found.SensorToBody.Position - offset.Position)[k] / found.OffsetSigma!.Value[k]);
         })];
         Assert.InRange(Statistics.Rms(scaled), 0.8, 1.3);
     }
@@ -43,7 +45,8 @@ public class PairingTests
     public void A_body_that_only_trembles_gives_no_offset()
     {
         Rotation held = random.AnyRotation();
-        PosePair[] pairs = Pairs(AnyPose(500), AnyPose(50), () => new Pose(random.GaussianVector(80), held.Turned(random.GaussianVector(0.001))));
+        PosePair[] pairs =
+            Pairs(AnyPose(500), AnyPose(50), () => new Pose(random.GaussianVector(80), held.Turned(random.GaussianVector(0.001))));
         var found = Registration.Solve(pairs, Freedom.Full, RegistrationScope.FrameAndOffset);
         Assert.Null(found.OffsetSigma);
         Near.Equal(Vec3.Zero, found.SensorToBody.Position, 1e-3);
@@ -54,7 +57,8 @@ public class PairingTests
     public void Points_on_a_line_give_no_frame()
     {
         PosePair[] pairs = Pairs(AnyPose(500), default, () => new Pose(random.Gaussian(80) * new Vec3(1, 2, 3), default));
-        Assert.Contains("one line", Assert.Throws<FiduciaException>(() => Registration.Solve(pairs, Freedom.Position, RegistrationScope.Frame)).Message);
+        Assert.Contains("one line",
+            Assert.Throws<FiduciaException>(() => Registration.Solve(pairs, Freedom.Position, RegistrationScope.Frame)).Message);
     }
 
     [Fact]
@@ -77,9 +81,11 @@ public class PairingTests
         var phantom = new TrackerPhantom(6);
         Func<double, Pose> sensor = phantom.Sweep();
         (Pose frame, Pose offset) = (AnyPose(800), AnyPose(40));
-        double[] times = [.. Enumerable.Range(0, 600).Select(i => 3 + i / 30.0)], others = [.. Enumerable.Range(0, 1800).Select(i => i / 60.0)];
+        double[] times = [.. Enumerable.Range(0, 600).Select(i => 3 + i / 30.0)], others =
+            [.. Enumerable.Range(0, 1800).Select(i => i / 60.0)];
         var measured = new Trajectory(times, [.. times.Select(time => phantom.Read(sensor(time)))], Freedom.Axis);
-        var reference = new Trajectory([.. others.Select(time => time - lag)], [.. others.Select(time => frame * sensor(time) * offset)], Freedom.Full);
+        var reference = new Trajectory(
+            [.. others.Select(time => time - lag)], [.. others.Select(time => frame * sensor(time) * offset)], Freedom.Full);
         Assert.Equal(lag, TimeLag.Find(measured, reference, Freedom.Axis, RegistrationScope.FrameAndOffset)!.Value, 0.003);
     }
 
@@ -119,7 +125,8 @@ public class PairingTests
 
     [Fact]
     public void The_phantom_is_exact_without_metal_and_noise() =>
-        Assert.All(new TrackerPhantom(1, Freedom.Full, metal: 0, noise: 0).Freehand(20), pair => Near.Equal(pair.Reference, pair.Measured));
+        Assert.All(new TrackerPhantom(1, Freedom.Full, metal: 0, noise: 0)
+            .Freehand(20), pair => Near.Equal(pair.Reference, pair.Measured));
 
     private Pose AnyPose(double sigma) => new(random.GaussianVector(sigma), random.AnyRotation());
 

@@ -40,7 +40,8 @@ public sealed class TrackerCommandTests : IDisposable
     [Fact]
     public void Correct_keeps_rows_in_order_and_marks_lost_and_distant_ones()
     {
-        string poses = temp.Write("in.csv", "label,x_mm,y_mm,z_mm,qw,qx,qy,qz\n=1+1,10,20,-270,1,0,0,0\nb,,,,,,,\n<script>,900,0,-270,1,0,0,0\n");
+        string poses = temp.Write(
+            "in.csv", "label,x_mm,y_mm,z_mm,qw,qx,qy,qz\n=1+1,10,20,-270,1,0,0,0\nb,,,,,,,\n<script>,900,0,-270,1,0,0,0\n");
         Run("correct", poses, "--model", Example("model.json"), "--export", "mrk-json");
         List<Dictionary<string, string>> rows = temp.Rows("out/poses.csv");
         Assert.Equal(["ok", "lost", "outside-region"], rows.Select(row => row["status"]));
@@ -63,7 +64,8 @@ public sealed class TrackerCommandTests : IDisposable
     {
         CommandRun.Of("tracker", "simulate", "--rows", "1000", "--metal", "0", "-o", temp["sim"]).Succeeds();
         JsonElement truth = temp.Json("sim/summary.json");
-        JsonElement found = Run("assess", temp["sim/sweep-tracker.csv"], "--select", "A", "--reference", temp["sim/sweep-reference.csv"], "--register");
+        JsonElement found = Run(
+            "assess", temp["sim/sweep-tracker.csv"], "--select", "A", "--reference", temp["sim/sweep-reference.csv"], "--register");
         Assert.Equal(Number(truth, "lag_s"), Number(found, "lag_s"), 5e-4);
         Near.Equal(Vector(truth.GetProperty("sensorToBody"), "position_mm"), Vector(found, "sensorOffset_mm"), 0.2);
         Vec3 frame = Vector(truth.GetProperty("referenceToTracker"), "position_mm");
@@ -74,7 +76,8 @@ public sealed class TrackerCommandTests : IDisposable
     [Fact]
     public void Repeats_are_averaged_and_environments_compared()
     {
-        string pairs = temp.Write("p.csv", "x_mm,y_mm,z_mm,ref_x_mm,ref_y_mm,ref_z_mm\n103,0,1,100,0,0\n103,0,-1,100,0,0\n200,4,0,200,0,0\n");
+        string pairs =
+            temp.Write("p.csv", "x_mm,y_mm,z_mm,ref_x_mm,ref_y_mm,ref_z_mm\n103,0,1,100,0,0\n103,0,-1,100,0,0\n200,4,0,200,0,0\n");
         JsonElement summary = Run("assess", pairs, "--compare", Example("no-metal.csv"));
         Assert.Equal(2, Number(summary, "pairs"));
         Assert.Equal(Math.Sqrt(12.5), Number(summary, "rms_mm"), 1e-9);
@@ -95,7 +98,8 @@ public sealed class TrackerCommandTests : IDisposable
     public void A_grid_gives_a_model_whose_displacement_field_leads_to_the_readings()
     {
         var phantom = new TrackerPhantom(1, Freedom.Position);
-        IEnumerable<Vec3> readings = KnownGrid.Places("5x4x3", new Vec3(60, 60, 60)).Select(p => phantom.Read(new Pose(TrackerPhantom.Centre + p, default)).Position);
+        IEnumerable<Vec3> readings = KnownGrid.Places("5x4x3", new Vec3(60, 60, 60))
+            .Select(p => phantom.Read(new Pose(TrackerPhantom.Centre + p, default)).Position);
         string points = temp.Write("grid.txt", string.Join('\n', readings.Select(p => PoseNumbers.FormatList(p.ToArray()))));
         JsonElement summary = Run("fit", points, "--grid", "5x4x3", "--spacing", "60");
         Assert.InRange(Number(summary, "heldOut_mm"), 0, 0.6 * Number(summary, "raw_mm"));
@@ -103,15 +107,19 @@ public sealed class TrackerCommandTests : IDisposable
         byte[] file = File.ReadAllBytes(temp["out/correction.nrrd"]);
         int start = file.AsSpan().IndexOf("\n\n"u8) + 2;
         string[] header = Encoding.ASCII.GetString(file, 0, start).Split('\n');
-        (double[] sizes, Vec3 origin, double step) = (Field("sizes:"), Vec3.From(Field("space origin:")), Field("space directions: none")[0]);
+        (double[] sizes, Vec3 origin, double step) =
+            (Field("sizes:"), Vec3.From(Field("space origin:")), Field("space directions: none")[0]);
         Assert.Equal(start + 4 * sizes.Aggregate((a, b) => a * b), file.Length);
         int node = 5 + (int)sizes[1] * (9 + (int)sizes[2] * 13);
         Vec3 lps = origin + step * new Vec3(5, 9, 13), ras = new(-lps.X, -lps.Y, lps.Z);
-        Vec3 moved = lps + Vec3.From([.. Enumerable.Range(0, 3).Select(k => BitConverter.ToSingle(file, start + 4 * (3 * node + k)))]);
-        Near.Equal(ras, DistortionModelFile.Read(temp["out/model.json"]).Correct(new Pose(new Vec3(-moved.X, -moved.Y, moved.Z), default)).Pose.Position, 1e-3);
+        Vec3 moved = lps +
+            Vec3.From([.. Enumerable.Range(0, 3).Select(k => BitConverter.ToSingle(file, start + 4 * (3 * node + k)))]);
+        Near.Equal(ras, DistortionModelFile.Read(temp["out/model.json"])
+            .Correct(new Pose(new Vec3(-moved.X, -moved.Y, moved.Z), default)).Pose.Position, 1e-3);
 
         double[] Field(string key) => [.. header.Single(line => line.StartsWith(key, StringComparison.Ordinal))[key.Length..]
-            .Split([' ', ',', '(', ')'], StringSplitOptions.RemoveEmptyEntries).Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+            .Split([' ', ',', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
+            .Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
     }
 
     [Fact]
@@ -125,12 +133,14 @@ public sealed class TrackerCommandTests : IDisposable
         Try("fit", positions, "--kind", "smooth", "--directions", "14").Fails(2, "blended");
         Try("assess", Example("sweep-tracker.csv"), "--reference", Example("sweep-reference.csv")).Fails(1, "'A', 'B'", "--select");
         Assert.False(File.Exists(temp["out/poses.csv"]));
-        Assert.Contains("--register", Try("assess", Example("sweep-tracker.csv"), "--select", "a", "--reference", Example("sweep-reference.csv")).Succeeds().Error);
+        Assert.Contains("--register", Try("assess", Example("sweep-tracker.csv"), "--select", "a", "--reference",
+            Example("sweep-reference.csv")).Succeeds().Error);
     }
 
     internal static double Number(JsonElement parent, string key) => parent.GetProperty(key).GetDouble();
 
-    internal static Vec3 Vector(JsonElement parent, string key) => Vec3.From([.. parent.GetProperty(key).EnumerateArray().Select(x => x.GetDouble())]);
+    internal static Vec3 Vector(JsonElement parent, string key) =>
+        Vec3.From([.. parent.GetProperty(key).EnumerateArray().Select(x => x.GetDouble())]);
 
     internal static JsonElement Run(TempFolder temp, string output, params string[] arguments)
     {

@@ -29,12 +29,14 @@ public sealed class TrackerReferenceTests : IDisposable
 
     [Fact]
     public void A_real_Aurora_is_corrected_on_another_days_run() => Assert.InRange(
-        Number(FitAndCheck(Data("aurora-robot", "aurora_robot_pose_log_202510281545.csv"), Data("aurora-robot", "transform_accuracy_20251029.csv"), "--columns", Aurora), "rms_mm"),
+        Number(FitAndCheck(Data("aurora-robot", "aurora_robot_pose_log_202510281545.csv"),
+            Data("aurora-robot", "transform_accuracy_20251029.csv"), "--columns", Aurora), "rms_mm"),
         0, 0.35);
 
     [Fact]
     public void A_small_real_set_is_not_overfitted() => Assert.InRange(
-        Number(Run(temp, "fit", "fit", Data("aurora-robot", "aurora_robot_pose_log_20251024.csv"), "--columns", Aurora, "--register"), "heldOut_mm"), 0, 0.45);
+        Number(Run(temp, "fit", "fit", Data("aurora-robot", "aurora_robot_pose_log_20251024.csv"), "--columns", Aurora,
+            "--register"), "heldOut_mm"), 0, 0.45);
 
     [Fact]
     public void A_flat_real_set_ends_better_than_its_rigid_fit_on_pairs_that_took_no_part()
@@ -45,7 +47,8 @@ public sealed class TrackerReferenceTests : IDisposable
         for (int fold = 0; fold < Folds; fold++)
         {
             DistortionFit fit = DistortionModel.Fit(
-                [.. pairs.Where((_, i) => i % Folds != fold)], Freedom.Full, new() { Register = RegistrationScope.FrameAndOffset }, TestContext.Current.CancellationToken);
+                [.. pairs.Where((_, i) => i % Folds != fold)], Freedom.Full, new() { Register = RegistrationScope.FrameAndOffset },
+                    TestContext.Current.CancellationToken);
             foreach (PosePair pair in fit.Registration!.Apply(pairs.Where((_, i) => i % Folds == fold)))
             {
                 rigid.Add(pair.Measured.Position.DistanceTo(pair.Reference.Position));
@@ -53,7 +56,8 @@ public sealed class TrackerReferenceTests : IDisposable
             }
         }
 
-        TestContext.Current.TestOutputHelper!.WriteLine($"Rigid {Statistics.Rms(rigid):0.00} mm, corrected {Statistics.Rms(corrected):0.00} mm");
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            $"Rigid {Statistics.Rms(rigid):0.00} mm, corrected {Statistics.Rms(corrected):0.00} mm");
         Assert.InRange(Statistics.Rms(corrected), 0, Statistics.Rms(rigid));
 
         static IEnumerable<Pose> Means(string pattern) => PoseFolder.Files(Path.Combine(Data("ndi-track", "flat"), pattern))
@@ -64,7 +68,8 @@ public sealed class TrackerReferenceTests : IDisposable
     public void A_real_sensors_stated_offset_is_found()
     {
         JsonElement summary = Run(
-            temp, "out", "assess", Data("ndi-track", "CalibrationForPaper"), "--measured", "EM_*", "--reference", "OT_*", "--select", "10", "--register");
+            temp, "out", "assess", Data("ndi-track", "CalibrationForPaper"), "--measured", "EM_*", "--reference", "OT_*",
+                "--select", "10", "--register");
         Near.Equal(new Vec3(7.36, 42.23, -26.74), Vector(summary, "sensorOffset_mm"), 2);
     }
 
@@ -72,7 +77,8 @@ public sealed class TrackerReferenceTests : IDisposable
     [InlineData("standard_data_grid.fcsv", 2.264)]
     [InlineData("steel_shield.fcsv", 5.212)]
     public void A_real_grid_gives_its_known_error(string file, double rms) =>
-        Assert.Equal(rms, Number(Run(temp, "out", "assess", Data("anser-grid", file), "--grid", "5x5+4x4", "--spacing", "31.75"), "rms_mm"), 0.005);
+        Assert.Equal(rms, Number(Run(temp, "out", "assess", Data("anser-grid", file), "--grid", "5x5+4x4", "--spacing", "31.75"),
+            "rms_mm"), 0.005);
 
     private static string Data(string folder, string file) => Repository.Data("tracker", folder, file);
 

@@ -49,7 +49,8 @@ public class PoseFileTests
     public void Every_form_gives_the_same_pose_and_survives_fuzzing(string text, string? columns)
     {
         Near.Equal(Quarter, Read(Encoding.UTF8.GetBytes(text), columns)[0].Pose!.Value, 1e-6, 1e-6);
-        Near.Equal(Quarter, Read([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text)], columns)[0].Pose!.Value, 1e-6, 1e-6);
+        Near.Equal(Quarter, Read([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text)], columns)[0].Pose!.Value, 1e-6,
+            1e-6);
         Assert.Empty(warnings);
         Fuzz.Run(text, bytes => Read(bytes, columns), rounds: 150);
     }
@@ -66,8 +67,10 @@ public class PoseFileTests
     [InlineData("# Markups fiducial file version = 4.8\n# CoordinateSystem = 2\n1,2,3,4\n", "neither RAS nor LPS")]
     [InlineData("{\"version\": 1}", "no \"markups\"")]
     [InlineData(Itk + "Transform: BSplineTransform_double_3_3\nParameters: 1\n", "linear transform")]
-    [InlineData("NDims = 3\nSeq_Frame0_AToBTransform = 1 2\nElementDataFile = LOCAL\n", "line 2: 'AToBTransform' should be 16 numbers")]
-    public void Doubt_gets_a_message(string text, string message) => Assert.Contains(message, Assert.Throws<FiduciaException>(() => Read(text)).Message);
+    [InlineData("NDims = 3\nSeq_Frame0_AToBTransform = 1 2\nElementDataFile = LOCAL\n",
+        "line 2: 'AToBTransform' should be 16 numbers")]
+    public void Doubt_gets_a_message(string text, string message) =>
+        Assert.Contains(message, Assert.Throws<FiduciaException>(() => Read(text)).Message);
 
     [Theory]
     [InlineData("x_mm,y_mm,z_mm,q1,q2,q3,q4\n1,2,3,0,0,0,1\n", null, "where its scalar is")]
@@ -84,10 +87,12 @@ public class PoseFileTests
     [Fact]
     public void Lost_rows_stay_in_their_place()
     {
-        PoseReading[] rows = Read("x_mm,y_mm,z_mm,nx,ny,nz,status\n0,0,0,0,0,0,\n,,,,,,ok\n-3.697314E28,0,0,0,0,1,\n1,2,3,0,0,1,MISSING\n1,2,3,1,0,0,ok\n");
+        PoseReading[] rows =
+            Read("x_mm,y_mm,z_mm,nx,ny,nz,status\n0,0,0,0,0,0,\n,,,,,,ok\n-3.697314E28,0,0,0,0,1,\n1,2,3,0,0,1,MISSING\n1,2,3,1,0,0,ok\n");
         Assert.Equal([true, true, true, true, false], rows.Select(row => row.Pose is null));
         Near.Equal(Vec3.UnitX, rows[4].Pose!.Value.Rotation.AxisZ);
-        Assert.Equal([("Port 1", true, 0.5), ("Port 2", false, 0.5)], Read(Ndi).Select(row => (row.Tool, row.Pose is not null, row.Time!.Value)));
+        Assert.Equal([("Port 1", true, 0.5), ("Port 2", false, 0.5)], Read(Ndi)
+            .Select(row => (row.Tool, row.Pose is not null, row.Time!.Value)));
     }
 
     [Theory]
@@ -97,7 +102,8 @@ public class PoseFileTests
     {
         var random = new SeededRandom(1);
         PoseReading[] written = [.. Enumerable.Range(0, 24).Select(i => new PoseReading(
-            i % 2 == 0 ? "StylusToTracker" : "ReferenceToTracker", i / 2, i == 5 ? null : new Pose(random.GaussianVector(300), random.AnyRotation()), Freedom.Full)
+            i % 2 == 0 ? "StylusToTracker" : "ReferenceToTracker", i / 2, i == 5 ? null
+                : new Pose(random.GaussianVector(300), random.AnyRotation()), Freedom.Full)
         { Time = 1000.25 + i / 2 })];
         using var temp = new TempFolder();
         using (var writer = new PlusSequenceWriter(temp[name]))
@@ -106,7 +112,8 @@ public class PoseFileTests
         }
 
         string text = temp.Read(name);
-        Assert.Equal(written.Select(r => (r.Tool, r.Frame, r.Time, r.Pose is null)), Read(text).Select(r => (r.Tool, r.Frame, r.Time, r.Pose is null)));
+        Assert.Equal(written.Select(r => (r.Tool, r.Frame, r.Time, r.Pose is null)), Read(text)
+            .Select(r => (r.Tool, r.Frame, r.Time, r.Pose is null)));
         PoseRecording recording = PoseFile.Read(temp[name]);
         PoseTrack relative = recording.Select("stylus").RelativeTo(recording.Select("Reference"));
         Near.Equal(written[1].Pose!.Value.Inverse() * written[0].Pose!.Value, relative.Poses()[0], 1e-5, 1e-8);
@@ -150,11 +157,13 @@ public class PoseFileTests
         using var temp = new TempFolder();
         temp.Write("LICENSE.txt", "Not a pose.");
         Array.ForEach([10, 9], n => ItkTransformFile.Write(temp[$"pose{n}.tfm"], Quarter with { Position = n * Vec3.UnitX }));
-        Assert.Equal([(0, 9.0), (1, 10.0)], PoseFile.Stream(temp.Root).Select(row => (row.Frame, Math.Round(row.Pose!.Value.Position.X, 6))));
+        Assert.Equal([(0, 9.0), (1, 10.0)], PoseFile.Stream(temp.Root)
+            .Select(row => (row.Frame, Math.Round(row.Pose!.Value.Position.X, 6))));
     }
 
     private PoseReading[] Read(string text) => Read(Encoding.UTF8.GetBytes(text), null);
 
     private PoseReading[] Read(byte[] bytes, string? columns) => [.. PoseFile.Stream(
-        new MemoryStream(bytes), "file", new TableOptions { Columns = columns is null ? null : ColumnMap.Parse(columns), Warn = warnings.Add })];
+        new MemoryStream(bytes), "file",
+            new TableOptions { Columns = columns is null ? null : ColumnMap.Parse(columns), Warn = warnings.Add })];
 }

@@ -9,7 +9,8 @@ namespace Fiducia.Tests.Poses;
 public class RealPoseFileTests
 {
     [Fact]
-    public void Every_PLUS_file_opens_without_a_warning() => Assert.All(PoseFolder.Files(Repository.Data("tracker", "plus")), file =>
+    public void Every_PLUS_file_opens_without_a_warning() =>
+        Assert.All(PoseFolder.Files(Repository.Data("tracker", "plus")), file =>
         Assert.Contains(PoseFile.Read(file, new() { Warn = Assert.Fail }).Tracks, track => track.Poses().Length > 0));
 
     [Fact]
@@ -17,7 +18,8 @@ public class RealPoseFileTests
     {
         PoseRecording landmarks = Read("plus", "EightLandmarkPointsTrackedForPhantomRegistration.igs.mha");
         Vec3[] tips = [.. landmarks.Select("Stylus").RelativeTo(landmarks.Select("Reference")).Readings
-            .Where(reading => reading.Frame is >= 726 and <= 819).Select(reading => reading.Pose!.Value * new Vec3(109.405, 6.999, 3.029))];
+            .Where(reading => reading.Frame is >= 726 and <= 819)
+            .Select(reading => reading.Pose!.Value * new Vec3(109.405, 6.999, 3.029))];
         Assert.Equal(0.446, Statistics.Rms(tips.Select(Vec3.Mean(tips).DistanceTo)), 0.01);
         Assert.Equal(20, Read("plus", "NwirePhantomFreehandCropped.igs.mha").Select("Stylus").Lost);
     }
@@ -42,8 +44,10 @@ public class RealPoseFileTests
     public void An_untidy_log_and_a_lost_tool_are_read_for_what_they_are()
     {
         List<string> warnings = [];
-        var options = new TableOptions { Columns = ColumnMap.Parse("x_mm=Xa,y_mm=Ya,z_mm=Za,qw=qoa,qx=qxa,qy=qya,qz=qza"), Warn = warnings.Add };
-        PoseTrack track = PoseFile.Read(Repository.Data("tracker", "untidy", "NDIdata_snakeravenTest_2_2_21.csv"), options).Select(null);
+        var options = new TableOptions { Columns = ColumnMap.Parse("x_mm=Xa,y_mm=Ya,z_mm=Za,qw=qoa,qx=qxa,qy=qya,qz=qza"),
+            Warn = warnings.Add };
+        PoseTrack track = PoseFile.Read(Repository.Data("tracker", "untidy", "NDIdata_snakeravenTest_2_2_21.csv"), options)
+            .Select(null);
         Assert.Equal((158, 2), (track.Readings.Count, track.Lost));
         Assert.Contains("cut short", Assert.Single(warnings));
         Assert.Equal(200, Read("ndi-track", "bad_measurements").Select("1").Lost);

@@ -74,7 +74,8 @@ internal static class AssessReport
             sites.Select(site => new object?[]
             {
                 site.Name, site.Accuracy.Pairs.Count, site.Accuracy.Position.Size.Mean, site.Accuracy.Position.Size.Rms,
-                site.Accuracy.Position.Size.P95, site.Accuracy.Position.Size.Max, site.Accuracy.Orientation?.Size.Rms, site.Set.Jitter?.Millimetres,
+                site.Accuracy.Position.Size.P95, site.Accuracy.Position.Size.Max, site.Accuracy.Orientation?.Size.Rms,
+                    site.Set.Jitter?.Millimetres,
             }));
         string[] names = CohortInputs.FolderNames([.. sites.Select(site => site.Name)]);
         Boxes("Position error", "mm", accuracy => accuracy.Shifts);
@@ -85,7 +86,8 @@ internal static class AssessReport
 
         void Boxes(string title, string unit, Func<Accuracy, Vec3[]> errors) => page.Chart(
             title,
-            sites.Select((site, i) => new { type = "box", name = names[i], showlegend = false, y = TrackerCharts.Thin(errors(site.Accuracy)).Select(e => e.Length) }),
+            sites.Select((site, i) => new { type = "box", name = names[i], showlegend = false,
+                y = TrackerCharts.Thin(errors(site.Accuracy)).Select(e => e.Length) }),
             TrackerCharts.Axes("", $"error ({unit})"),
             half: true);
     }
@@ -93,7 +95,8 @@ internal static class AssessReport
     private static void Map(ReportPage page, Accuracy accuracy)
     {
         Vec3[] places = [.. accuracy.Pairs.Select(pair => pair.Reference.Position)];
-        double gain = Math.Clamp(Math.Round(WhiskerShare * SampledBox.Around(places).Diagonal / (accuracy.Position.Size.P95 + 1e-9)), 1, 1000);
+        double gain = Math.Clamp(
+            Math.Round(WhiskerShare * SampledBox.Around(places).Diagonal / (accuracy.Position.Size.P95 + 1e-9)), 1, 1000);
         page.Chart(
             "Error map",
             [
@@ -117,7 +120,8 @@ internal static class AssessReport
         {
             page.Chart(
                 "Jitter",
-                [TrackerCharts.Dots("jitter", [.. set.Repeats.Select(r => r.Mean.Position.Length)], [.. set.Repeats.Select(r => r.Jitter.Millimetres)])],
+                [TrackerCharts.Dots("jitter", [.. set.Repeats.Select(r => r.Mean.Position.Length)],
+                    [.. set.Repeats.Select(r => r.Jitter.Millimetres)])],
                 TrackerCharts.Axes(DistanceAxis, "RMS about the mean (mm)"),
                 half: true);
         }
@@ -138,13 +142,16 @@ internal static class AssessReport
         }
 
         string[] names = [.. accuracy.ByDirection.Select(bin => $"{Name(bin.Direction)} ({bin.Pairs})")];
-        page.Heading("By direction").Note("Pairs go to the nearest of 14 directions of the sensor's axis. Their number is in brackets.");
+        page.Heading("By direction")
+            .Note("Pairs go to the nearest of 14 directions of the sensor's axis. Their number is in brackets.");
         Bars("Position error", "mm", bin => bin.RmsMm);
         Bars("Orientation error", "°", bin => bin.RmsDeg);
 
         void Bars(string title, string unit, Func<DirectionError, double> rms) =>
-            page.Chart(title, [new { type = "bar", x = names, y = accuracy.ByDirection.Select(rms) }], TrackerCharts.Axes("", $"RMS ({unit})"), half: true);
+            page.Chart(title, [new { type = "bar", x = names, y = accuracy.ByDirection.Select(rms) }],
+                TrackerCharts.Axes("", $"RMS ({unit})"), half: true);
 
-        static string Name(Vec3 axis) => string.Concat("xyz".Select((letter, i) => axis[i] == 0 ? "" : $"{(axis[i] > 0 ? '+' : '−')}{letter}"));
+        static string Name(Vec3 axis) =>
+            string.Concat("xyz".Select((letter, i) => axis[i] == 0 ? "" : $"{(axis[i] > 0 ? '+' : '−')}{letter}"));
     }
 }

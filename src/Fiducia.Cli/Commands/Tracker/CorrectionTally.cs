@@ -22,7 +22,8 @@ internal sealed class CorrectionTally
         (Vec3 position, Mat3 covariance) = (corrected.Pose.Position, corrected.Estimate.PositionCovariance);
         if (Corrected % stride == 0)
         {
-            shown.Add((Corrected + lost + 1, position, position.DistanceTo(measured), Math.Sqrt(covariance.Trace), corrected.Status));
+            shown.Add((Corrected + lost + 1, position, position.DistanceTo(measured), Math.Sqrt(covariance.Trace),
+                corrected.Status));
         }
 
         if (shown.Count == TrackerCharts.MostPoints)
@@ -34,7 +35,9 @@ internal sealed class CorrectionTally
         (movedSquares, variances) = (movedSquares + (position - measured).LengthSquared, variances + covariance.Trace);
         if (truth is { } known)
         {
-            (scored, rawSquares, leftSquares) = (scored + 1, rawSquares + (measured - known).LengthSquared, leftSquares + (position - known).LengthSquared);
+            scored++;
+            rawSquares += (measured - known).LengthSquared;
+            leftSquares += (position - known).LengthSquared;
             inside += covariance.MahalanobisSquared(position - known) < ChiSquare.Ellipsoid95 ? 1 : 0;
         }
     }
@@ -44,7 +47,8 @@ internal sealed class CorrectionTally
         long ok = counts[(int)CorrectionStatus.Ok];
         if (Corrected == 0)
         {
-            throw new FiduciaException($"The sensor is lost in all {lost} readings of {job.Input}, so there is nothing to correct.");
+            throw new FiduciaException(
+                $"The sensor is lost in all {lost} readings of {job.Input}, so there is nothing to correct.");
         }
 
         (double moved, double expected) = (Math.Sqrt(movedSquares / Corrected), Math.Sqrt(variances / Corrected));
@@ -60,9 +64,11 @@ internal sealed class CorrectionTally
             expected_mm = expected,
         });
         job.Say($"{Corrected} poses moved by {moved:0.000} mm RMS; about {expected:0.000} mm of error is left");
-        foreach (CorrectionStatus status in Enum.GetValues<CorrectionStatus>().Where(status => status != CorrectionStatus.Ok && counts[(int)status] > 0))
+        foreach (CorrectionStatus status in Enum.GetValues<CorrectionStatus>()
+            .Where(status => status != CorrectionStatus.Ok && counts[(int)status] > 0))
         {
-            job.Warn($"{counts[(int)status]} of {Corrected} poses are marked {Spelling.Of(status)}: the model's samples do not vouch for them.");
+            job.Warn($"{counts[(int)status]} of {Corrected} poses are marked {Spelling.Of(status)}: " +
+                "the model's samples do not vouch for them.");
         }
 
         job.Report.Title = "Corrected poses";
@@ -79,14 +85,16 @@ internal sealed class CorrectionTally
             (double raw, double left) = (Math.Sqrt(rawSquares / scored), Math.Sqrt(leftSquares / scored));
             job.Summarize(new { raw_mm = raw, corrected_mm = left, inside95 = (double)inside / scored });
             job.Say($"Against the ref_ columns, {raw:0.000} mm RMS falls to {left:0.000} mm");
-            job.Report.Figure("Actual error", $"{left:0.00} mm", $"RMS, from {raw:0.00} mm; {100.0 * inside / scored:0} % in the 95 % ellipsoid");
+            job.Report.Figure(
+                "Actual error", $"{left:0.00} mm", $"RMS, from {raw:0.00} mm; {100.0 * inside / scored:0} % in the 95 % ellipsoid");
         }
     }
 
     private void Draw(ReportPage page)
     {
         double[] rows = [.. shown.Select(point => (double)point.Row)], sigmas = [.. shown.Select(point => point.Sigma)];
-        IEnumerable<object> marked = shown.Where(point => point.Status != CorrectionStatus.Ok).GroupBy(point => point.Status).Select(group => new
+        IEnumerable<object> marked = shown.Where(point => point.Status != CorrectionStatus.Ok).GroupBy(point => point.Status)
+            .Select(group => new
         {
             type = "scatter3d",
             mode = "markers",
@@ -98,10 +106,12 @@ internal sealed class CorrectionTally
         });
         page.Chart(
                 "Along the recording",
-                [TrackerCharts.Dots("correction", rows, [.. shown.Select(point => point.Moved)]), TrackerCharts.Dots("expected error", rows, sigmas)],
+                [TrackerCharts.Dots("correction", rows, [.. shown.Select(point => point.Moved)]),
+                    TrackerCharts.Dots("expected error", rows, sigmas)],
                 TrackerCharts.Axes("row", "mm"))
             .Chart(
-                "Expected error", [TrackerCharts.Cloud([.. shown.Select(point => point.Position)], sigmas, "mm"), .. marked], TrackerCharts.Scene,
+                "Expected error", [TrackerCharts.Cloud([.. shown.Select(point => point.Position)], sigmas, "mm"), .. marked],
+                    TrackerCharts.Scene,
                 "In the tracker's frame. Rings mark the poses that the model does not cover.");
     }
 }

@@ -22,7 +22,8 @@ internal static class FitReport
     {
         bool turns = fit.Model.Freedom != Freedom.Position;
         page.Title = "Distortion model";
-        page.Figure("Before", $"{fit.RawRmsMm:0.00} mm", Note(fit.Raw)).Figure("At held-out places", $"{fit.HeldOutRmsMm:0.00} mm", Note(fit.Chosen.NewPlaces));
+        page.Figure("Before", $"{fit.RawRmsMm:0.00} mm", Note(fit.Raw))
+            .Figure("At held-out places", $"{fit.HeldOutRmsMm:0.00} mm", Note(fit.Chosen.NewPlaces));
         if (fit.Chosen.NewDirections is { } directions)
         {
             page.Figure("In held-out directions", $"{directions.Millimetres:0.00} mm", Note(directions));
@@ -34,8 +35,10 @@ internal static class FitReport
         Coverage(page, fit);
         if (fit.WildPairs.Count > 0)
         {
-            page.Table($"Wild pairs, left out of the fit and its figures (up to {MostWildListed})", ["Pair", "True place (mm)", "Held-out error (mm)"],
-                fit.WildPairs.Take(MostWildListed).Select(row => new object?[] { row + 1, fit.Pairs[row].Reference.Position, fit.HeldOutErrors[row].Shift.Length }));
+            page.Table($"Wild pairs, left out of the fit and its figures (up to {MostWildListed})",
+                ["Pair", "True place (mm)", "Held-out error (mm)"],
+                fit.WildPairs.Take(MostWildListed).Select(
+                    row => new object?[] { row + 1, fit.Pairs[row].Reference.Position, fit.HeldOutErrors[row].Shift.Length }));
         }
 
         string Note(ErrorSize size) => turns ? $"RMS; {size.Degrees:0.00}°" : "RMS";
@@ -64,14 +67,17 @@ internal static class FitReport
 
         Vec3 size = 2 * fit.Model.Field.Box.HalfSize;
         page.Heading("Conditioning").Note(
-            $"The model covers a box of {size.X:0} × {size.Y:0} × {size.Z:0} mm. The regularised equations have {fit.Chosen.Terms} terms for " +
+            $"The model covers a box of {size.X:0} × {size.Y:0} × {size.Z:0} mm. " +
+            $"The regularised equations have {fit.Chosen.Terms} terms for " +
             $"{fit.Pairs.Count - fit.WildPairs.Count} pairs, and a condition number of about {fit.ConditionNumber:G2}. " +
-            (fit.ConditionNumber > PoorCondition ? "That is poor: lower the order or raise the regularisation." : "Rounding does not affect the result."));
+            (fit.ConditionNumber > PoorCondition ? "That is poor: lower the order or raise the regularisation."
+                : "Rounding does not affect the result."));
 
         void Curves(string title, string axis, Func<Trial, double?> error) => page.Chart(
             title,
             fit.Trials.GroupBy(trial => Name(trial.Recipe)).Select(family =>
-                new { name = family.Key, x = family.Select(trial => trial.Recipe.Order), y = family.Select(error), mode = "lines+markers" }),
+                new { name = family.Key, x = family.Select(trial => trial.Recipe.Order), y = family.Select(error),
+                    mode = "lines+markers" }),
             TrackerCharts.Axes("order", axis),
             half: true);
     }
@@ -91,11 +97,13 @@ internal static class FitReport
             marker = new { size = 7, symbol = "diamond", color = ReportPage.Palette[1] },
         };
         object cloud = TrackerCharts.Cloud(
-            [.. kept.Select(row => fit.Pairs[row].Reference.Position)], [.. kept.Select(row => fit.HeldOutErrors[row].Shift.Length)], "mm");
+            [.. kept.Select(row => fit.Pairs[row].Reference.Position)],
+                [.. kept.Select(row => fit.HeldOutErrors[row].Shift.Length)], "mm");
         page.Heading("Where more samples are needed")
             .Chart("Held-out error", [cloud, wanted], TrackerCharts.Scene, "In the tracker's frame. Drag to turn.")
             .Table("Places with large errors and few samples", ["Place (mm)", "Expected error (mm)", "Nearest sampled place (mm)"],
-                places.Select(place => new object?[] { $"{place.Position.X:0}, {place.Position.Y:0}, {place.Position.Z:0}", place.ExpectedMm, place.NearestSampleMm }));
+                places.Select(place => new object?[] { $"{place.Position.X:0}, {place.Position.Y:0}, {place.Position.Z:0}",
+                    place.ExpectedMm, place.NearestSampleMm }));
         if (fit.Model.Freedom != Freedom.Position && SamplingAdvice.Directions(fit.Model.Uncertainty) is { Count: > 0 } axes)
         {
             page.Table("Directions far from any sample", ["Axis", "Nearest sample (°)"],

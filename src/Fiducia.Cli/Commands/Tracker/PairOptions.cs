@@ -7,14 +7,16 @@ namespace Fiducia.Cli.Commands;
 /// <summary>The options that say where a tracker's readings and their true poses come from.</summary>
 internal sealed class PairOptions
 {
-    public static (string, string) Input => ("PAIRS", $"A table with ref_ columns, or the tracker's readings alone. {PoseOptions.Formats}");
+    public static (string, string) Input =>
+        ("PAIRS", $"A table with ref_ columns, or the tracker's readings alone. {PoseOptions.Formats}");
 
     public PoseOptions Measured { get; } = new();
 
     public PoseOptions Reference { get; } = new("reference-");
 
     public Option<string?> MeasuredFiles { get; } = CommandOptions.File(
-        "--measured", "When PAIRS is a folder: the pattern of the tracker's files in it, in quotes, as 'EM_*'. Each file is one still pose.");
+        "--measured",
+            "When PAIRS is a folder: the pattern of the tracker's files in it, in quotes, as 'EM_*'. Each file is one still pose.");
 
     public Option<string?> ReferenceFiles { get; } = CommandOptions.File(
         "--reference", "The true poses, when they are recorded apart: a file, a folder, or a pattern in quotes, as 'OT_*'.");
@@ -25,7 +27,8 @@ internal sealed class PairOptions
         HelpName = "SIZE",
     };
 
-    public Option<Vec3?> Spacing { get; } = CommandOptions.Parsed<Vec3?>("--spacing", "The grid's spacing in mm: one number, or X,Y,Z.", "MM", text =>
+    public Option<Vec3?> Spacing { get; } =
+        CommandOptions.Parsed<Vec3?>("--spacing", "The grid's spacing in mm: one number, or X,Y,Z.", "MM", text =>
         Array.ConvertAll(text.Split(','), part => CommandOptions.ParseNumber(part, 1e-3, 1e4)) switch
         {
             [var all] => new Vec3(all, all, all),
@@ -34,9 +37,11 @@ internal sealed class PairOptions
         });
 
     public Option<bool> Register { get; } = CommandOptions.Flag(
-        "--register", "Solves the frame between the instruments, the sensor's offset on the reference body, and a moving recording's time lag.");
+        "--register",
+            "Solves the frame between the instruments, the sensor's offset on the reference body, and a moving recording's time lag.");
 
-    public Option<double?> Lag { get; } = CommandOptions.OptionalNumber("--lag", "How many seconds later the tracker stamps a moment than the reference.");
+    public Option<double?> Lag { get; } =
+        CommandOptions.OptionalNumber("--lag", "How many seconds later the tracker stamps a moment than the reference.");
 
     public Option[] All => [MeasuredFiles, .. Measured.All, ReferenceFiles, .. Reference.All, Grid, Spacing, Register, Lag];
 
@@ -55,6 +60,7 @@ internal sealed class PairOptions
 
     /// <summary>Looked for in the input's folder first, so that one option serves a cohort of folders.</summary>
     public string ReferencePath(Job job, string input) => job.Get(ReferenceFiles) is not { } path ? MeasuredPath(job, input)
-        : Directory.Exists(input) && Path.GetFileName(path) == path && Directory.EnumerateFileSystemEntries(input, path).Any() ? Path.Combine(input, path)
+        : Directory.Exists(input) && Path.GetFileName(path) == path && Directory.EnumerateFileSystemEntries(input, path).Any()
+            ? Path.Combine(input, path)
         : path;
 }

@@ -4,7 +4,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Cli.Commands;
 
-/// <summary>Matches a tracker's readings with their true poses: by row, by time, by file number or label, or along a grid.</summary>
+/// <summary>
+/// Matches a tracker's readings with their true poses: by row, by time, by file number or label, or along a grid.
+/// </summary>
 internal sealed class PairReader
 {
     // Readings further apart than this are separate poses, with no motion to interpolate between them.
@@ -28,7 +30,8 @@ internal sealed class PairReader
         sameRows = grid is null && !job.Has(options.ReferenceFiles);
         if (grid is not null)
         {
-            reference = new Stations("the grid", [.. grid.Select(place => new Station(null, [new("", 0, new Pose(place, default), Freedom.Position)]))], null);
+            reference = new Stations("the grid",
+                [.. grid.Select(place => new Station(null, [new("", 0, new Pose(place, default), Freedom.Position)]))], null);
             measured = measured.All.Count % grid.Count == 0 ? measured.Joined(measured.All.Count / grid.Count) : measured;
         }
         else
@@ -57,18 +60,22 @@ internal sealed class PairReader
 
     private static Trajectory? Path(PoseTrack? track, Freedom freedom)
     {
-        PoseReading[] seen = track is { HasTimes: true } ? [.. track.Readings.Where(r => r.Pose is not null).DistinctBy(r => r.Time)] : [];
+        PoseReading[] seen = track is { HasTimes: true }
+            ? [.. track.Readings.Where(r => r.Pose is not null).DistinctBy(r => r.Time)]
+            : [];
         return seen.Length < 2 ? null
             : seen.Zip(seen.Skip(1)).Any(step => step.Second.Time < step.First.Time)
             ? throw new FiduciaException($"{track!.Source} has times that go back. Sort its rows by time.")
-            : new Trajectory([.. seen.Select(r => r.Time!.Value)], [.. seen.Select(r => r.Pose!.Value)], Least(track!.Freedom, freedom));
+            : new Trajectory(
+                [.. seen.Select(r => r.Time!.Value)], [.. seen.Select(r => r.Pose!.Value)], Least(track!.Freedom, freedom));
     }
 
     private Freedom MeasuredFreedom()
     {
         // An Aurora gives a 5-DoF sensor's axis as the quaternion without roll, whose z is zero.
         if (measured.Freedom == Freedom.Full && !job.Has(options.Measured.Dof)
-            && measured.Poses.All(pose => pose.Rotation.Z == 0) && measured.Poses.Any(pose => pose.Rotation.X != 0 && pose.Rotation.Y != 0))
+            && measured.Poses.All(pose => pose.Rotation.Z == 0)
+                && measured.Poses.Any(pose => pose.Rotation.X != 0 && pose.Rotation.Y != 0))
         {
             job.Warn($"Every qz in {measured.Source} is 0, as from a 5-DoF sensor, so roll is ignored. --dof 6 keeps it.");
             return Freedom.Axis;
@@ -89,7 +96,8 @@ internal sealed class PairReader
 
         if (Path(measured.Track, freedom) is not { } readings || Path(reference.Track, Freedom.Full) is not { } truth)
         {
-            return lag is null ? null : throw new FiduciaException("--lag needs two recordings with times. Add time_s, or leave --lag out.");
+            return lag is null ? null
+                : throw new FiduciaException("--lag needs two recordings with times. Add time_s, or leave --lag out.");
         }
 
         if (lag is null && readings.Interval > MovingIntervalSeconds && measured.All.Count == reference.All.Count)
@@ -101,7 +109,12 @@ internal sealed class PairReader
         if (lag is not { } found)
         {
             const string Cause = "The time lag cannot be found: the recordings show no common pattern of speed.";
-            job.Warn(sameRows ? $"{Cause} Rows are paired as they stand." : throw new FiduciaException($"{Cause} Record some seconds of uneven motion, or give --lag."));
+            if (!sameRows)
+            {
+                throw new FiduciaException($"{Cause} Record some seconds of uneven motion, or give --lag.");
+            }
+
+            job.Warn($"{Cause} Rows are paired as they stand.");
             return null;
         }
 
@@ -121,7 +134,8 @@ internal sealed class PairReader
                select (reading.Value, truth.Value),
         ];
         WarnOfUnpaired(measured.All.Count - matched.Length, "poses");
-        if (matched.Count(pair => Math.Max(pair.Measured.Jitter.Millimetres, pair.Truth.Jitter.Millimetres) > StillMm) is > 0 and var moved)
+        int moved = matched.Count(pair => Math.Max(pair.Measured.Jitter.Millimetres, pair.Truth.Jitter.Millimetres) > StillMm);
+        if (moved > 0)
         {
             job.Warn($"At {moved} poses the readings that were averaged scatter by over {StillMm} mm. Was the sensor still?");
         }
@@ -149,7 +163,8 @@ internal sealed class PairReader
             "matched in order. Give both the same number, or times, or the same labels or file numbers.");
 
         static bool IsKeyed(Stations side) =>
-            side.All.All(station => station.Key is not null) && side.All.DistinctBy(station => station.Key).Count() == side.All.Count;
+            side.All.All(station => station.Key is not null)
+                && side.All.DistinctBy(station => station.Key).Count() == side.All.Count;
     }
 
     private void WarnOfUnpaired(int count, string what)

@@ -17,7 +17,8 @@ internal sealed record PairSet(IReadOnlyList<PosePair> Pairs, Freedom Freedom, R
 
     /// <summary>The RMS scatter of single readings about their pose's mean.</summary>
     public ErrorSize? Jitter => Repeats.Count == 0 ? null : new ErrorSize(
-        Statistics.Rms(Repeats.Select(still => still.Jitter.Millimetres)), Statistics.Rms(Repeats.Select(still => still.Jitter.Radians)));
+        Statistics.Rms(Repeats.Select(still => still.Jitter.Millimetres)),
+            Statistics.Rms(Repeats.Select(still => still.Jitter.Radians)));
 
     /// <summary>The error is larger than distortion usually is, and a rigid motion would remove most of it.</summary>
     public bool FramesDiffer()

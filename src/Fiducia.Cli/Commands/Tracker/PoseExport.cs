@@ -18,7 +18,9 @@ internal enum PoseFormat
     Tfm,
 }
 
-/// <summary>Writes readings as poses.csv, and also in another program's format. The first reading sets the table's columns.</summary>
+/// <summary>
+/// Writes readings as poses.csv, and also in another program's format. The first reading sets the table's columns.
+/// </summary>
 internal sealed class PoseExport : IDisposable
 {
     // Slicer's point lists are made in memory, and Slicer itself slows long before this.
@@ -36,7 +38,8 @@ internal sealed class PoseExport : IDisposable
         (this.job, this.format, this.first) = (job, format, first);
         table = job.Output.Table("poses.csv",
         [
-            .. When(first.Time is not null, ColumnNames.Time), .. When(first.Tool != "", "tool"), .. When(first.Label is not null, "label"),
+            .. When(first.Time is not null, ColumnNames.Time), .. When(first.Tool != "", "tool"),
+            .. When(first.Label is not null, "label"),
             .. PoseOutput.Columns(first.Freedom),
             .. first.ReferenceFreedom is { } freedom ? PoseOutput.Columns(freedom, PoseColumns.ReferencePrefix) : [],
             .. moreColumns,
@@ -49,11 +52,15 @@ internal sealed class PoseExport : IDisposable
     }
 
     public static Option<PoseFormat?> Option() =>
-        CommandOptions.OptionalChoice<PoseFormat>("--export", "Also writes a PLUS sequence, Slicer points, or one pose as an ITK transform.");
+        CommandOptions.OptionalChoice<PoseFormat>(
+            "--export", "Also writes a PLUS sequence, Slicer points, or one pose as an ITK transform.");
 
-    /// <summary>Writes readings, of which there is at least one. <paramref name="write"/> calls <see cref="Add"/> and ends the row.</summary>
+    /// <summary>
+    /// Writes readings, of which there is at least one. <paramref name="write"/> calls <see cref="Add"/> and ends the row.
+    /// </summary>
     public static void WriteAll(
-        Job job, PoseFormat? format, IEnumerable<PoseReading> readings, IEnumerable<string> moreColumns, Action<PoseExport, PoseReading> write)
+        Job job, PoseFormat? format, IEnumerable<PoseReading> readings, IEnumerable<string> moreColumns,
+            Action<PoseExport, PoseReading> write)
     {
         using IEnumerator<PoseReading> rest = readings.GetEnumerator();
         rest.MoveNext();
@@ -71,13 +78,15 @@ internal sealed class PoseExport : IDisposable
     {
         if (reading.Freedom < first.Freedom)
         {
-            throw new FiduciaException($"The files of {job.Input} give different parts of a pose. Take them apart, or add --dof {(int)reading.Freedom}.");
+            throw new FiduciaException(
+                $"The files of {job.Input} give different parts of a pose. Take them apart, or add --dof {(int)reading.Freedom}.");
         }
 
         sequence?.Write(reading);
         if (format is not null && sequence is null)
         {
-            held.Add(held.Count < MaxPoints ? reading : throw new FiduciaException($"Slicer points are limited to {MaxPoints}. Use --export mha."));
+            held.Add(held.Count < MaxPoints ? reading
+                : throw new FiduciaException($"Slicer points are limited to {MaxPoints}. Use --export mha."));
         }
 
         if (first.Time is not null)
@@ -103,7 +112,8 @@ internal sealed class PoseExport : IDisposable
     private void Finish()
     {
         IEnumerable<(string, Vec3?)> points = held.Select((reading, i) =>
-            (reading.Label is { Length: > 0 } label ? label : $"{(reading.Tool == "" ? "P" : reading.Tool)}-{i + 1}", reading.Pose?.Position));
+            (reading.Label is { Length: > 0 } label ? label : $"{(reading.Tool == "" ? "P" : reading.Tool)}-{i + 1}",
+                reading.Pose?.Position));
         switch (format)
         {
             case PoseFormat.Fcsv:
@@ -114,7 +124,8 @@ internal sealed class PoseExport : IDisposable
                 break;
             case PoseFormat.Tfm:
                 ItkTransformFile.Write(job.Output.PathFor("pose.tfm"), held is [{ Pose: { } pose }] ? pose
-                    : throw new FiduciaException($"An ITK transform holds one pose, but {job.Input} has {held.Count} readings. Use --export mha."));
+                    : throw new FiduciaException(
+                        $"An ITK transform holds one pose, but {job.Input} has {held.Count} readings. Use --export mha."));
                 break;
         }
     }

@@ -13,9 +13,11 @@ internal sealed class PoseOptions(string prefix = "")
 
     public Option<ColumnMap?> Columns { get; } = CommandOptions.Columns($"--{prefix}columns");
 
-    public Option<string?> Select { get; } = Name($"--{prefix}select", "The tool to read from a file of several: Stylus, StylusToTracker, \"Port 10\" or 10.");
+    public Option<string?> Select { get; } =
+        Name($"--{prefix}select", "The tool to read from a file of several: Stylus, StylusToTracker, \"Port 10\" or 10.");
 
-    public Option<string?> RelativeTo { get; } = Name($"--{prefix}relative-to", "Takes the poses in the frame of this other tool of the file.");
+    public Option<string?> RelativeTo { get; } =
+        Name($"--{prefix}relative-to", "Takes the poses in the frame of this other tool of the file.");
 
     public Option<Freedom?> Dof { get; } = CommandOptions.Parsed<Freedom?>(
         $"--{prefix}dof", "Uses less of each pose than the file gives: 3 for the position, 5 for the position and z axis.", "3|5|6",
@@ -47,7 +49,12 @@ internal sealed class PoseOptions(string prefix = "")
         Dictionary<string, bool> chosen = [];
         foreach (PoseReading reading in Stream(job, path))
         {
-            if (chosen.TryGetValue(reading.Tool, out bool keep) ? keep : chosen[reading.Tool] = wanted is null || PoseRecording.Names(wanted, reading.Tool))
+            if (!chosen.TryGetValue(reading.Tool, out bool keep))
+            {
+                keep = chosen[reading.Tool] = wanted is null || PoseRecording.Names(wanted, reading.Tool);
+            }
+
+            if (keep)
             {
                 yield return reading;
             }
@@ -77,5 +84,6 @@ internal sealed class PoseOptions(string prefix = "")
             .RelativeTo(frame);
     }
 
-    private static Option<string?> Name(string name, string description) => new(name) { Description = description, HelpName = "NAME" };
+    private static Option<string?> Name(string name, string description) =>
+        new(name) { Description = description, HelpName = "NAME" };
 }

@@ -30,7 +30,8 @@ internal static class RigidPairReport
             angle_deg = spacing.MedianDeg,
             angleDeviation_deg = spacing.AngleDeviation,
         });
-        job.Say($"The sensors are {spacing.MedianMm:0.000} mm apart, varying by {spacing.Deviation.Rms:0.000} mm RMS and {spacing.Deviation.Max:0.000} at most");
+        job.Say($"The sensors are {spacing.MedianMm:0.000} mm apart, " +
+            $"varying by {spacing.Deviation.Rms:0.000} mm RMS and {spacing.Deviation.Max:0.000} at most");
         using TableWriter table = job.Output.Table("spacing.csv", [.. ColumnNames.Position, "spacing_mm", "angle_deg"]);
         for (int row = 0; row < readings.Length; row++)
         {
@@ -53,7 +54,8 @@ internal static class RigidPairReport
 
         page.Note("A distortion that moves both sensors alike does not show here, so the true errors may be far larger.")
             .Chart("Where the spacing is off", [TrackerCharts.Cloud(spacing.Midpoints, deviations, "mm")], TrackerCharts.Scene)
-            .Chart("Spacing", [new { type = "histogram", x = TrackerCharts.Thin(spacing.Spacings) }], TrackerCharts.Axes("spacing (mm)", "readings"), half: true)
+            .Chart("Spacing", [new { type = "histogram", x = TrackerCharts.Thin(spacing.Spacings) }],
+                TrackerCharts.Axes("spacing (mm)", "readings"), half: true)
             .Chart(
                 "Against distance",
                 TrackerCharts.Regression([.. spacing.Midpoints.Select(point => point.Length)], deviations, spacing.Trend),

@@ -9,7 +9,9 @@ internal sealed record Station(string? Key, IReadOnlyList<PoseReading> Readings)
 {
     /// <summary>Null if the sensor was lost throughout.</summary>
     public StaticReading? Average(Freedom freedom) =>
-        Readings.Select(reading => reading.Pose).OfType<Pose>().ToArray() is { Length: > 0 } poses ? StaticReading.Of(poses, freedom) : null;
+        Readings.Select(reading => reading.Pose).OfType<Pose>().ToArray() is { Length: > 0 } poses
+            ? StaticReading.Of(poses, freedom)
+            : null;
 }
 
 /// <summary>One instrument's recording, cut into still poses.</summary>
@@ -22,24 +24,28 @@ internal sealed record Stations(string Source, IReadOnlyList<Station> All, PoseT
 
     public IEnumerable<Pose> Poses => All.SelectMany(station => station.Readings).Select(reading => reading.Pose).OfType<Pose>();
 
-    /// <summary>Each of several files is one pose. In a single file, rows in a run with one label or one reference pose are.</summary>
+    /// <summary>
+    /// Each of several files is one pose. In a single file, rows in a run with one label or one reference pose are.
+    /// </summary>
     public static Stations Read(Job job, PoseOptions options, string path) => PoseFolder.Files(path) is { Length: > 1 } files
-        ? new Stations(path, [.. files.Select(file => new Station(PoseFolder.NumberOf(file), options.Read(job, file).Readings))], null)
+        ? new Stations(path, [.. files.Select(file => new Station(PoseFolder.NumberOf(file), options.Read(job, file).Readings))],
+            null)
         : Of(options.Read(job, path));
 
     /// <summary>The <c>ref_</c> columns of the same rows.</summary>
     public Stations OwnReference()
     {
-        return new Stations(
-            Source, [.. All.Select(station => station with { Readings = Swap(station.Readings) })], Track is null ? null : Track with { Readings = Swap(Track.Readings) });
+        PoseTrack? track = Track is null ? null : Track with { Readings = Swap(Track.Readings) };
+        return new Stations(Source, [.. All.Select(station => station with { Readings = Swap(station.Readings) })], track);
 
         static PoseReading[] Swap(IEnumerable<PoseReading> readings) =>
-            [.. readings.Select(reading => reading with { Pose = reading.Reference, Freedom = reading.ReferenceFreedom ?? Freedom.Position })];
+            [.. readings.Select(
+                reading => reading with { Pose = reading.Reference, Freedom = reading.ReferenceFreedom ?? Freedom.Position })];
     }
 
     /// <summary>Joins every so many stations in a row.</summary>
     public Stations Joined(int count) =>
-        this with { All = [.. All.Chunk(count).Select(run => new Station(null, [.. run.SelectMany(station => station.Readings)]))] };
+        this with { All = [.. All.Chunk(count).Select(run => new Station(null, [.. run.SelectMany(one => one.Readings)]))] };
 
     private static Stations Of(PoseTrack track)
     {
@@ -65,7 +71,8 @@ internal sealed record Stations(string Source, IReadOnlyList<Station> All, PoseT
         const double SameMm = 1, SameRadians = 0.02;
         bool labelled = !string.IsNullOrEmpty(a.Label) && a.Label == b.Label;
         return a.Reference is { } first && b.Reference is { } second
-            ? first == second || labelled && first.Position.DistanceTo(second.Position) < SameMm && first.Rotation.AngleTo(second.Rotation) < SameRadians
+            ? first == second || labelled && first.Position.DistanceTo(second.Position) < SameMm
+                && first.Rotation.AngleTo(second.Rotation) < SameRadians
             : labelled;
     }
 }

@@ -22,8 +22,10 @@ internal static class TrackerAssess
         };
         Option<string[]?> rigid = CommandOptions.Parsed<string[]?>(
             "--rigid-pair", "With no reference: how the spacing of these two tools on one rigid body varies.", "A,B", text =>
-            text.Split(',', StringSplitOptions.TrimEntries) is [_, _] names ? names : throw new FiduciaException("Name two tools, as 10,11."));
-        return Analysis.Create("assess", "Reports a tracker's errors against a reference.", PairOptions.Input, [.. pairs.All, compare, rigid], job =>
+            text.Split(',', StringSplitOptions.TrimEntries) is [_, _] names ? names
+                : throw new FiduciaException("Name two tools, as 10,11."));
+        return Analysis.Create(
+            "assess", "Reports a tracker's errors against a reference.", PairOptions.Input, [.. pairs.All, compare, rigid], job =>
         {
             if (job.Get(rigid) is not [var first, var second])
             {
@@ -37,7 +39,8 @@ internal static class TrackerAssess
             {
                 RigidPairReport.Write(job, pairs.Measured.ReadAll(job, pairs.MeasuredPath(job, job.Input)), first, second);
             }
-        }).WithExample("fiducia tracker assess examples/tracker/freehand.csv --compare examples/tracker/no-metal.csv -o out/assess");
+        }).WithExample(
+            "fiducia tracker assess examples/tracker/freehand.csv --compare examples/tracker/no-metal.csv -o out/assess");
     }
 
     /// <summary>Tells the user, and summary.json, what registration found.</summary>
@@ -73,10 +76,13 @@ internal static class TrackerAssess
     private static AssessedSite Assess(Job job, PairOptions options, string input)
     {
         PairSet set = PairReader.Read(job, options, input);
-        Registration? registration = job.Get(options.Register) || job.Has(options.Grid) ? Registration.Solve(set.Pairs, set.Freedom, set.Solvable) : null;
+        Registration? registration = job.Get(options.Register) || job.Has(options.Grid)
+            ? Registration.Solve(set.Pairs, set.Freedom, set.Solvable)
+            : null;
         if (registration is null && set.FramesDiffer())
         {
-            job.Warn($"In {input} the tracker and the reference seem to be in different frames, which makes these errors meaningless. Add --register.");
+            job.Warn($"In {input} the tracker and the reference seem to be in different frames, " +
+                "which makes these errors meaningless. Add --register.");
         }
 
         return new AssessedSite(input, set, registration, new Accuracy(registration?.Apply(set.Pairs) ?? set.Pairs, set.Freedom));
@@ -86,11 +92,13 @@ internal static class TrackerAssess
     {
         Describe(job, sites[0].Registration, sites[0].Set);
         job.Summarize(Figures(sites[0]));
-        job.Summarize(new { compared = sites.Length > 1 ? sites.Skip(1).Select(site => new { input = site.Name, figures = Figures(site) }) : null });
+        var others = sites.Skip(1).Select(site => new { input = site.Name, figures = Figures(site) });
+        job.Summarize(new { compared = sites.Length > 1 ? others : null });
         foreach (AssessedSite site in sites)
         {
             Accuracy accuracy = site.Accuracy;
-            job.Say($"{site.Name}: {accuracy.Pairs.Count} pairs, RMS {accuracy.Position.Size.Rms:0.000} mm, 95 % within {accuracy.Position.Size.P95:0.000} mm" +
+            job.Say($"{site.Name}: {accuracy.Pairs.Count} pairs, RMS {accuracy.Position.Size.Rms:0.000} mm, " +
+                $"95 % within {accuracy.Position.Size.P95:0.000} mm" +
                 (accuracy.Orientation is { } turns ? $"; RMS {turns.Size.Rms:0.000}°" : ""));
         }
 
@@ -113,7 +121,8 @@ internal static class TrackerAssess
         orientation_deg = site.Accuracy.Orientation,
         positionTrend_mm = site.Accuracy.PositionTrend,
         orientationTrend_deg = site.Accuracy.OrientationTrend,
-        byDirection = site.Accuracy.ByDirection.Select(bin => new { axis = bin.Direction, pairs = bin.Pairs, rms_mm = bin.RmsMm, rms_deg = bin.RmsDeg }),
+        byDirection = site.Accuracy.ByDirection.Select(
+            bin => new { axis = bin.Direction, pairs = bin.Pairs, rms_mm = bin.RmsMm, rms_deg = bin.RmsDeg }),
     };
 
     // It is itself a table of pairs, registered and averaged.
@@ -127,7 +136,8 @@ internal static class TrackerAssess
         foreach ((int row, PosePair pair) in accuracy.Pairs.Index())
         {
             table.PoseCells(pair.Measured, freedom).PoseCells(pair.Reference, freedom).Vector(accuracy.Shifts[row])
-                .Number(accuracy.Shifts[row].Length, 4).Number(accuracy.Turns?[row].Length, 4).Number(accuracy.Distances[row], 2).EndRow();
+                .Number(accuracy.Shifts[row].Length, 4).Number(accuracy.Turns?[row].Length, 4).Number(accuracy.Distances[row], 2)
+                .EndRow();
         }
     }
 }

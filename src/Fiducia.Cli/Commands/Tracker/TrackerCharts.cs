@@ -20,7 +20,8 @@ internal static class TrackerCharts
     {
         double[] ends = [x.Min(), x.Max()];
         object dots = Dots("readings", x, y);
-        return trend is null ? [dots] : [dots, new { name = "regression", x = ends, y = ends.Select(d => trend.Intercept + trend.SlopePerMm * d), mode = "lines" }];
+        IEnumerable<double?> line = ends.Select(distance => trend?.Intercept + trend?.SlopePerMm * distance);
+        return trend is null ? [dots] : [dots, new { name = "regression", x = ends, y = line, mode = "lines" }];
     }
 
     public static string Describe(Trend? trend, string unit) => trend is null
@@ -28,7 +29,9 @@ internal static class TrackerCharts
         : $"{100 * trend.SlopePerMm:0.###} ± {100 * trend.SlopeStandardError:0.###} {unit} for each 100 mm; R² {trend.RSquared:0.00}; " +
             (trend.PValue < 0.001 ? "p < 0.001." : $"p {trend.PValue:0.000}.");
 
-    /// <summary>Points in space, coloured by a value. The scale stops short of the few largest, which would wash out the rest.</summary>
+    /// <summary>
+    /// Points in space, coloured by a value. The scale stops short of the few largest, which would wash out the rest.
+    /// </summary>
     public static object Cloud(IReadOnlyList<Vec3> points, IReadOnlyList<double> values, string unit)
     {
         Vec3[] shown = Thin(points);
@@ -57,7 +60,8 @@ internal static class TrackerCharts
     public static object Whiskers(IReadOnlyList<Vec3> points, IReadOnlyList<Vec3> vectors, int most)
     {
         var gap = new Vec3(double.NaN, double.NaN, double.NaN);
-        Vec3[] path = [.. Registration.Thin([.. points.Zip(vectors)], most).SelectMany(line => (Vec3[])[line.First, line.First + line.Second, gap])];
+        Vec3[] path = [.. Registration.Thin([.. points.Zip(vectors)], most)
+            .SelectMany(line => (Vec3[])[line.First, line.First + line.Second, gap])];
         return new
         {
             type = "scatter3d",

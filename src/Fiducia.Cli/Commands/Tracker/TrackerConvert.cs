@@ -10,10 +10,12 @@ internal static class TrackerConvert
     {
         var poses = new PoseOptions();
         Option<PoseFormat?> format = PoseExport.Option();
-        return Analysis.Create("convert", "Writes a pose file as a table, and for PLUS or Slicer.", ("POSES", PoseOptions.Formats), [.. poses.All, format], job =>
+        return Analysis.Create("convert", "Writes a pose file as a table, and for PLUS or Slicer.", ("POSES", PoseOptions.Formats),
+            [.. poses.All, format], job =>
         {
             (long count, long lost) = (0, 0);
-            IEnumerable<PoseReading> readings = job.Has(poses.RelativeTo) ? poses.Read(job, job.Input).Readings : poses.StreamSelected(job, job.Input);
+            IEnumerable<PoseReading> readings = job.Has(poses.RelativeTo) ? poses.Read(job, job.Input).Readings
+                : poses.StreamSelected(job, job.Input);
             PoseExport.WriteAll(job, job.Get(format), readings, [ColumnNames.Status], (export, reading) =>
             {
                 export.Add(reading).Text(reading.Pose is null ? "lost" : "ok").EndRow();

@@ -25,7 +25,8 @@ internal sealed class TrackerCorrect(Job job, DistortionModel model, Pose tracke
         var poses = new PoseOptions();
         Option<string?> modelFile = CommandOptions.File("--model", "The model.json of tracker fit.");
         modelFile.Required = true;
-        Option<Frame> frame = CommandOptions.Choice("--frame", "The frame of the results, if the fit registered the two instruments.", Frame.Reference);
+        Option<Frame> frame = CommandOptions.Choice(
+            "--frame", "The frame of the results, if the fit registered the two instruments.", Frame.Reference);
         Option<PoseFormat?> format = PoseExport.Option();
         return Analysis.Create(
             "correct", "Takes the distortion out of a tracker's readings.", ("POSES", PoseOptions.Formats),
@@ -37,8 +38,10 @@ internal sealed class TrackerCorrect(Job job, DistortionModel model, Pose tracke
                     job.Say("The poses are in the reference instrument's frame. --frame tracker keeps the tracker's.");
                 }
 
-                var run = new TrackerCorrect(job, model, job.Get(frame) == Frame.Reference ? model.TrackerToReference : Pose.Identity);
-                PoseExport.WriteAll(job, job.Get(format), poses.StreamSelected(job, job.Input), [.. ColumnNames.Covariance, "sd_deg", ColumnNames.Status], run.Write);
+                Pose trackerToOutput = job.Get(frame) == Frame.Reference ? model.TrackerToReference : Pose.Identity;
+                var run = new TrackerCorrect(job, model, trackerToOutput);
+                PoseExport.WriteAll(job, job.Get(format), poses.StreamSelected(job, job.Input),
+                    [.. ColumnNames.Covariance, "sd_deg", ColumnNames.Status], run.Write);
                 run.tally.Report(job);
             }).WithExample("fiducia tracker correct examples/tracker/check.csv --model examples/tracker/model.json -o out/correct");
     }
@@ -72,9 +75,11 @@ internal sealed class TrackerCorrect(Job job, DistortionModel model, Pose tracke
             throw PoseTrack.Lacks(job.Input, reading.Freedom, model.Needs, "this model");
         }
 
-        if (tools.Add(reading.Tool) && !PlusSequenceWriter.TransformName(reading.Tool).EndsWith("Tracker", StringComparison.Ordinal))
+        if (tools.Add(reading.Tool)
+            && !PlusSequenceWriter.TransformName(reading.Tool).EndsWith("Tracker", StringComparison.Ordinal))
         {
-            job.Warn($"{reading.Tool} does not seem to be in the tracker's frame, and only such readings can be corrected. Choose a tool with --select.");
+            job.Warn($"{reading.Tool} does not seem to be in the tracker's frame, " +
+                "and only such readings can be corrected. Choose a tool with --select.");
         }
     }
 }

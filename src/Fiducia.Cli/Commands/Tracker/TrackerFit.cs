@@ -25,7 +25,8 @@ internal sealed class TrackerFit
         "--regularisation", "The weight of the penalty on the coefficients. [default: by cross-validation]", 1e-12, 1e12);
 
     private readonly Option<bool> ignoreDirection = CommandOptions.Flag(
-        "--ignore-direction", "Fits an error that depends on place alone. Such a model is also written as a grid transform for Slicer.");
+        "--ignore-direction",
+            "Fits an error that depends on place alone. Such a model is also written as a grid transform for Slicer.");
 
     public static Command Create()
     {
@@ -39,7 +40,8 @@ internal sealed class TrackerFit
     private static void Summarize(Job job, DistortionFit fit)
     {
         bool turns = fit.Model.Freedom != Freedom.Position;
-        job.Summarize(new { pairs = fit.Pairs.Count, places = fit.Places, wildPairs = fit.WildPairs.Count, dof = (int)fit.Model.Freedom });
+        job.Summarize(
+            new { pairs = fit.Pairs.Count, places = fit.Places, wildPairs = fit.WildPairs.Count, dof = (int)fit.Model.Freedom });
         job.Summarize(new { raw_mm = fit.Raw.Millimetres, raw_deg = Degrees(fit.Raw), conditionNumber = fit.ConditionNumber });
         job.Summarize(Figures(fit.Chosen));
         job.Summarize(new { finalists = fit.Finalists.Select(Figures) });
@@ -93,18 +95,23 @@ internal sealed class TrackerFit
         DistortionModelFile.Write(job.Output.PathFor("model.json"), model);
         if (model.Needs == Freedom.Position)
         {
-            IEnumerable<Vec3> nodes = Enumerable.Range(0, BoxGrid.Nodes).Select(node => model.Field.Box.PositionAt(BoxGrid.CoordinatesOf(node)));
-            GridTransform.Write(job.Output.PathFor("correction.nrrd"), nodes, place => model.Distort(new Pose(place, default)).Position);
+            IEnumerable<Vec3> nodes = Enumerable.Range(0, BoxGrid.Nodes)
+                .Select(node => model.Field.Box.PositionAt(BoxGrid.CoordinatesOf(node)));
+            GridTransform.Write(
+                job.Output.PathFor("correction.nrrd"), nodes, place => model.Distort(new Pose(place, default)).Position);
         }
 
         HashSet<int> wild = [.. fit.WildPairs];
         using TableWriter table = job.Output.Table("residuals.csv",
-            ["pair", .. PoseOutput.Columns(Freedom.Position, PoseColumns.ReferencePrefix), "raw_mm", "held_out_mm", "held_out_deg", ColumnNames.Status]);
+            ["pair", .. PoseOutput.Columns(Freedom.Position, PoseColumns.ReferencePrefix), "raw_mm", "held_out_mm", "held_out_deg",
+                ColumnNames.Status]);
         foreach ((int row, PosePair pair) in fit.Pairs.Index())
         {
             PoseError left = fit.HeldOutErrors[row];
-            table.Number(row + 1).Vector(pair.Reference.Position).Number(pair.Measured.Position.DistanceTo(pair.Reference.Position), 4)
-                .Number(left.Shift.Length, 4).Number(model.Freedom == Freedom.Position ? null : double.RadiansToDegrees(left.Turn.Length), 4)
+            table.Number(row + 1).Vector(pair.Reference.Position)
+                .Number(pair.Measured.Position.DistanceTo(pair.Reference.Position), 4)
+                .Number(left.Shift.Length, 4)
+                .Number(model.Freedom == Freedom.Position ? null : double.RadiansToDegrees(left.Turn.Length), 4)
                 .Text(wild.Contains(row) ? "wild" : "ok").EndRow();
         }
     }

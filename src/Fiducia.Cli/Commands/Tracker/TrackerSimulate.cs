@@ -18,29 +18,36 @@ internal static class TrackerSimulate
     public static Command Create()
     {
         Option<int> seed = CommandOptions.Seed();
-        Option<double> metal = CommandOptions.Number("--metal", "How much metal is near: 0 for none, 1 for errors of about 1.2 mm.", 1, 0, 5);
+        Option<double> metal =
+            CommandOptions.Number("--metal", "How much metal is near: 0 for none, 1 for errors of about 1.2 mm.", 1, 0, 5);
         Option<double> noise = CommandOptions.Number("--noise", "0 for none, 1 for a jitter of about 0.1 mm.", 1, 0, 20);
-        Option<int> rows = CommandOptions.Integer("--rows", "Of freehand.csv. check.csv and the sweep have half as many.", 2000, 20, 1_000_000);
-        Option<int> wild = CommandOptions.Integer("--wild", "Readings of freehand.csv and fixture.csv that are thrown far off.", 0, 0, 500);
+        Option<int> rows =
+            CommandOptions.Integer("--rows", "Of freehand.csv. check.csv and the sweep have half as many.", 2000, 20, 1_000_000);
+        Option<int> wild =
+            CommandOptions.Integer("--wild", "Readings of freehand.csv and fixture.csv that are thrown far off.", 0, 0, 500);
         Option<Freedom?> dof = new PoseOptions().Dof;
         dof.Description = "The sensor's degrees of freedom. [default: 5]";
-        return Analysis.CreateWithoutInput("simulate", "Makes recordings of a tracker near metal, with their truth.", [seed, metal, noise, rows, wild, dof], job =>
+        return Analysis.CreateWithoutInput(
+            "simulate", "Makes recordings of a tracker near metal, with their truth.", [seed, metal, noise, rows, wild, dof], job =>
         {
             Freedom freedom = job.Get(dof) ?? Freedom.Axis;
             var phantom = new TrackerPhantom(job.Get(seed), freedom, job.Get(metal), job.Get(noise));
             int count = job.Get(rows);
             int[] wildFreehand = WritePairs("freehand.csv", phantom.Freehand(count), job.Get(wild));
-            int[] wildFixture = WritePairs("fixture.csv", phantom.Fixture(rotations: freedom == Freedom.Position ? 1 : 12), job.Get(wild));
+            int[] wildFixture =
+                WritePairs("fixture.csv", phantom.Fixture(rotations: freedom == Freedom.Position ? 1 : 12), job.Get(wild));
             WritePairs("check.csv", phantom.Freehand(count / 2), 0);
             WriteSweep(job, phantom, freedom, count / 2);
-            job.Summarize(new { wildFreehand, wildFixture, lag_s = LagSeconds, referenceToTracker = ReferenceToTracker, sensorToBody = SensorToBody });
+            job.Summarize(new { wildFreehand, wildFixture, lag_s = LagSeconds, referenceToTracker = ReferenceToTracker,
+                sensorToBody = SensorToBody });
             job.Say("Simulated freehand.csv, fixture.csv, check.csv, sweep-tracker.csv and sweep-reference.csv");
 
             // Gives the wild pairs' numbers, from 1.
             int[] WritePairs(string name, PosePair[] pairs, int spoilt)
             {
                 int[] thrown = phantom.Spoil(pairs, Math.Min(spoilt, pairs.Length));
-                using TableWriter table = job.Output.Table(name, [.. PoseOutput.Columns(freedom), .. PoseOutput.Columns(freedom, PoseColumns.ReferencePrefix)]);
+                using TableWriter table = job.Output.Table(
+                    name, [.. PoseOutput.Columns(freedom), .. PoseOutput.Columns(freedom, PoseColumns.ReferencePrefix)]);
                 Array.ForEach(pairs, pair => table.PoseCells(pair.Measured, freedom).PoseCells(pair.Reference, freedom).EndRow());
                 return [.. thrown.Select(row => row + 1)];
             }
@@ -51,7 +58,8 @@ internal static class TrackerSimulate
     {
         Func<double, Pose> sensorAt = phantom.Sweep();
         var second = new Pose(SecondSensorMm * Vec3.UnitX, Rotation.FromRotationVector(Math.PI / 2 * Vec3.UnitY));
-        using TableWriter tracker = job.Output.Table("sweep-tracker.csv", [ColumnNames.Time, "tool", .. PoseOutput.Columns(freedom)]);
+        using TableWriter tracker =
+            job.Output.Table("sweep-tracker.csv", [ColumnNames.Time, "tool", .. PoseOutput.Columns(freedom)]);
         for (int frame = 0; frame < frames; frame++)
         {
             job.Progress("Simulating", (double)frame / frames);
@@ -61,7 +69,8 @@ internal static class TrackerSimulate
         }
 
         // It starts a little earlier, so that it covers every reading.
-        using TableWriter reference = job.Output.Table("sweep-reference.csv", [ColumnNames.Time, .. ColumnNames.Position, .. ColumnNames.Quaternion]);
+        using TableWriter reference =
+            job.Output.Table("sweep-reference.csv", [ColumnNames.Time, .. ColumnNames.Position, .. ColumnNames.Quaternion]);
         for (int frame = -(int)Math.Ceiling(2 * LagSeconds * ReferenceHz); frame / ReferenceHz < frames / TrackerHz; frame++)
         {
             Pose body = ReferenceToTracker.Inverse() * sensorAt(frame / ReferenceHz) * SensorToBody.Inverse();

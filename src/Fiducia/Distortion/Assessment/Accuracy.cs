@@ -6,7 +6,9 @@ namespace Fiducia.Distortion;
 /// <summary>The errors of the pairs whose true axis lies nearest one base direction.</summary>
 internal sealed record DirectionError(Vec3 Direction, int Pairs, double RmsMm, double RmsDeg);
 
-/// <summary>A tracker's errors against a reference in its own frame. Angles are in degrees, and null without orientations.</summary>
+/// <summary>
+/// A tracker's errors against a reference in its own frame. Angles are in degrees, and null without orientations.
+/// </summary>
 internal sealed class Accuracy
 {
     private const int DirectionBins = 14;
@@ -28,9 +30,11 @@ internal sealed class Accuracy
         Orientation = VectorSpread.Of(turns);
         OrientationTrend = Trend.Of(Distances, [.. turns.Select(turn => turn.Length)]);
         IReadOnlyList<Vec3> bins = new BaseDirections(DirectionBins).Directions;
-        ILookup<Vec3, int> rows = Enumerable.Range(0, pairs.Count).ToLookup(row => bins.MaxBy(pairs[row].Reference.Rotation.AxisZ.Dot));
+        ILookup<Vec3, int> rows = Enumerable.Range(0, pairs.Count)
+            .ToLookup(row => bins.MaxBy(pairs[row].Reference.Rotation.AxisZ.Dot));
         ByDirection = [.. bins.Where(rows.Contains).Select(bin => new DirectionError(
-            bin, rows[bin].Count(), Statistics.Rms(rows[bin].Select(row => Shifts[row].Length)), Statistics.Rms(rows[bin].Select(row => turns[row].Length))))];
+            bin, rows[bin].Count(), Statistics.Rms(rows[bin].Select(row => Shifts[row].Length)),
+                Statistics.Rms(rows[bin].Select(row => turns[row].Length))))];
     }
 
     public IReadOnlyList<PosePair> Pairs { get; }

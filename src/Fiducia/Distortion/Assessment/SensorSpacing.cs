@@ -15,10 +15,12 @@ internal sealed class SensorSpacing
         Spacings = [.. readings.Select(pair => pair.First.Position.DistanceTo(pair.Second.Position))];
         MedianMm = Statistics.Median(Spacings);
         Deviation = Spread.Of(Spacings.Select(spacing => spacing - MedianMm));
-        Trend = Trend.Of([.. Midpoints.Select(point => point.Length)], [.. Spacings.Select(spacing => Math.Abs(spacing - MedianMm))]);
+        Trend = Trend.Of(
+            [.. Midpoints.Select(point => point.Length)], [.. Spacings.Select(spacing => Math.Abs(spacing - MedianMm))]);
         if (freedom != Freedom.Position)
         {
-            Angles = [.. readings.Select(pair => double.RadiansToDegrees(pair.First.Rotation.AxisZ.AngleTo(pair.Second.Rotation.AxisZ)))];
+            Angles = [.. readings.Select(
+                pair => double.RadiansToDegrees(pair.First.Rotation.AxisZ.AngleTo(pair.Second.Rotation.AxisZ)))];
             double median = Statistics.Median(Angles);
             (MedianDeg, AngleDeviation) = (median, Spread.Of(Angles.Select(angle => angle - median)));
         }

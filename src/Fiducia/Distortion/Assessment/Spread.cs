@@ -19,5 +19,6 @@ internal sealed record Spread(double Mean, double? Sd, double Rms, double P95, d
 internal sealed record VectorSpread(Spread Size, Spread X, Spread Y, Spread Z)
 {
     public static VectorSpread Of(IReadOnlyList<Vec3> errors) => new(
-        Spread.Of(errors.Select(e => e.Length)), Spread.Of(errors.Select(e => e.X)), Spread.Of(errors.Select(e => e.Y)), Spread.Of(errors.Select(e => e.Z)));
+        Spread.Of(errors.Select(e => e.Length)), Spread.Of(errors.Select(e => e.X)), Spread.Of(errors.Select(e => e.Y)),
+            Spread.Of(errors.Select(e => e.Z)));
 }

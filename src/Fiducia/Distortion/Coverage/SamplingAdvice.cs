@@ -18,7 +18,8 @@ internal static class SamplingAdvice
         foreach (int node in Enumerable.Range(0, BoxGrid.Nodes).OrderByDescending(node => Math.Sqrt(variances[node]) * gaps[node]))
         {
             Vec3 position = map.Box.PositionAt(BoxGrid.CoordinatesOf(node));
-            if (advice.Count < Most && advice.TrueForAll(other => other.Position.DistanceTo(position) > ApartShare * map.Box.Diagonal))
+            if (advice.Count < Most
+                && advice.TrueForAll(other => other.Position.DistanceTo(position) > ApartShare * map.Box.Diagonal))
             {
                 advice.Add((position, Math.Sqrt(variances[node]), gaps[node]));
             }

@@ -53,7 +53,8 @@ internal static class UncertaintyEstimation
         List<double> gaps = [];
         for (int fold = 0; fold < folds.Count; fold++)
         {
-            ILookup<bool, Rotation> heldOut = samples.Kept.ToLookup(row => folds.FoldOf[row] == fold, row => samples.Pairs[row].Reference.Rotation);
+            ILookup<bool, Rotation> heldOut =
+                samples.Kept.ToLookup(row => folds.FoldOf[row] == fold, row => samples.Pairs[row].Reference.Rotation);
             SampledDirections seen = SampledDirections.Of(heldOut[false], samples.Freedom, reversible);
             gaps.AddRange(heldOut[true].Select(rotation => seen.Gap(rotation, samples.Freedom)));
         }

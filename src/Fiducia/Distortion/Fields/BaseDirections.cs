@@ -53,7 +53,8 @@ internal sealed class BaseDirections : IDirectionBasis
     private static int Key(Vec3 cell) => (int)(9 * cell.X + 3 * cell.Y + cell.Z + 13);
 
     /// <summary>A spherical triangle's area E, from tan(E/2) = |a·(b × c)| / (1 + a·b + b·c + c·a).</summary>
-    private static double Area(Vec3 a, Vec3 b, Vec3 c) => 2 * Math.Atan2(Math.Abs(a.Dot(b.Cross(c))), 1 + a.Dot(b) + b.Dot(c) + c.Dot(a));
+    private static double Area(Vec3 a, Vec3 b, Vec3 c) =>
+        2 * Math.Atan2(Math.Abs(a.Dot(b.Cross(c))), 1 + a.Dot(b) + b.Dot(c) + c.Dot(a));
 
     // The signs of n give its octant, and the order of its components' sizes the part of that octant.
     private (int A, int B, int C) Triangle(Vec3 n)

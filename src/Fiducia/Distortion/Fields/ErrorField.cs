@@ -18,7 +18,8 @@ internal class ErrorField
     private readonly Vector<double>[][] packed;
 
     /// <summary>Takes a matrix for each direction function, with a row for each place term and six columns.</summary>
-    public ErrorField(SampledBox box, PlaceBasis places, IDirectionBasis directions, IReadOnlyList<Matrix> coefficients, Freedom freedom)
+    public ErrorField(SampledBox box, PlaceBasis places, IDirectionBasis directions, IReadOnlyList<Matrix> coefficients,
+        Freedom freedom)
     {
         (Box, Places, Directions, Coefficients, Freedom) = (box, places, directions, coefficients, freedom);
         packed = [.. coefficients.Select(Pack)];
@@ -76,7 +77,8 @@ internal class ErrorField
         }
 
         return new PoseError(
-            new Vec3(Vector.Sum(x), Vector.Sum(y), Vector.Sum(z)), new Vec3(Vector.Sum(aboutX), Vector.Sum(aboutY), Vector.Sum(aboutZ)));
+            new Vec3(Vector.Sum(x), Vector.Sum(y), Vector.Sum(z)),
+                new Vec3(Vector.Sum(aboutX), Vector.Sum(aboutY), Vector.Sum(aboutZ)));
     }
 
     private static int Vectors(int count) => (count + Lanes - 1) / Lanes;

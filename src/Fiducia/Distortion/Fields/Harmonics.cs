@@ -13,7 +13,8 @@ internal sealed class Harmonics(int degree, bool roll) : IDirectionBasis
     public const int MaxDegree = 6;
 
     private static readonly int[] RollDegrees =
-        [.. new (int Degree, int Count)[] { (1, 6), (2, 20), (4, 9), (6, 13), (4, 9), (6, 13) }.SelectMany(run => Enumerable.Repeat(run.Degree, run.Count))];
+        [.. new (int Degree, int Count)[] { (1, 6), (2, 20), (4, 9), (6, 13), (4, 9), (6, 13) }.SelectMany(
+            run => Enumerable.Repeat(run.Degree, run.Count))];
 
     private static readonly double[] Rise = Table((l, m) => l == m
         ? Math.Sqrt((2 * m + 1.0) / Math.Max(1, 2 * m) * (m == 1 ? 2 : 1))

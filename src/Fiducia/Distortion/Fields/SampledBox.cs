@@ -32,7 +32,8 @@ internal sealed record SampledBox(Pose BoxToTracker, Vec3 HalfSize)
     {
         Vec3 local = trackerToBox * position;
         return new Vec3(
-            Math.Clamp(local.X / HalfSize.X, -1, 1), Math.Clamp(local.Y / HalfSize.Y, -1, 1), Math.Clamp(local.Z / HalfSize.Z, -1, 1));
+            Math.Clamp(local.X / HalfSize.X, -1, 1), Math.Clamp(local.Y / HalfSize.Y, -1, 1),
+                Math.Clamp(local.Z / HalfSize.Z, -1, 1));
     }
 
     public Vec3 PositionAt(Vec3 coordinates) =>

@@ -16,7 +16,8 @@ internal sealed record BlendedRecipe(int Order, double Regularisation, int Bases
         double[] penalty = Penalty(Regularisation);
         Matrix pooled = Equations(samples, null).Solve(penalty, null);
         (Matrix Block, double Condition)[] bases =
-            [.. EquationsOfBases(samples).Select(equations => (equations.Solve(penalty, null, pooled), equations.ConditionNumber(penalty)))];
+            [.. EquationsOfBases(samples)
+                .Select(equations => (equations.Solve(penalty, null, pooled), equations.ConditionNumber(penalty)))];
         return (Field(samples, [.. bases.Select(fit => fit.Block)]), bases.Max(fit => fit.Condition));
     }
 
@@ -28,14 +29,16 @@ internal sealed record BlendedRecipe(int Order, double Regularisation, int Bases
         Matrix[][][] pooled = SolveAll(Equations(samples, null), null);
         Matrix[][][][] bases = [.. EquationsOfBases(samples).Select(equations => SolveAll(equations, pooled))];
         return [.. regularisations.Select((weight, r) => FoldFields.Build(
-            this with { Regularisation = weight }, samples, at => Field(samples, [.. bases.Select(fits => fits[at.Split][at.Fold][r])])))];
+            this with { Regularisation = weight }, samples, at =>
+                Field(samples, [.. bases.Select(fits => fits[at.Split][at.Fold][r])])))];
 
         // By split, fold and weight.
         Matrix[][][] SolveAll(NormalEquations equations, Matrix[][][]? priors)
         {
             Matrix[][][] solutions = [.. samples.Splits.Select(folds => new Matrix[folds.Count][])];
             NormalEquations.ForEachFold(samples.Splits, (split, fold) => solutions[split][fold] =
-                [.. regularisations.Select((weight, r) => equations.Solve(Penalty(weight), (split, fold), priors?[split][fold][r]))]);
+                [.. regularisations.Select(
+                    (weight, r) => equations.Solve(Penalty(weight), (split, fold), priors?[split][fold][r]))]);
             return solutions;
         }
     }
@@ -54,7 +57,8 @@ internal sealed record BlendedRecipe(int Order, double Regularisation, int Bases
     {
         var places = new BernsteinBasis(Order);
         return new NormalEquations(
-            samples, places.Count, (row, features) => places.Evaluate(samples.Box.Coordinates(samples.Pairs[row].Reference.Position), features), weightOf);
+            samples, places.Count, (row, features) =>
+                places.Evaluate(samples.Box.Coordinates(samples.Pairs[row].Reference.Position), features), weightOf);
     }
 
     private ErrorField Field(Samples samples, Matrix[] blocks) =>

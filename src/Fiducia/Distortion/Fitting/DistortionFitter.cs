@@ -24,15 +24,18 @@ internal static class DistortionFitter
     // The highest at which seven more fits are still quick.
     private const int RefinementOrder = 4;
 
-    public static DistortionFit Fit(IReadOnlyList<PosePair> pairs, Freedom freedom, DistortionOptions options, CancellationToken cancellation)
+    public static DistortionFit Fit(
+        IReadOnlyList<PosePair> pairs, Freedom freedom, DistortionOptions options, CancellationToken cancellation)
     {
         Check(pairs, options);
-        Registration? registration = options.Register == RegistrationScope.None ? null : Registration.Solve(pairs, freedom, options.Register);
+        Registration? registration = options.Register == RegistrationScope.None ? null
+            : Registration.Solve(pairs, freedom, options.Register);
         var samples = new Samples(registration?.Apply(pairs) ?? pairs, freedom);
         samples = Screen(RecipeSearch.Pilot(samples).CrossFit(samples), RecipeSearch.Pilot, PilotScreenings).Samples;
         if (registration is { OffsetSigma: not null } && samples.AxisVaries)
         {
-            registration = OffsetRefinement.Refine(registration, samples, RecipeSearch.Pilot(samples) with { Order = RefinementOrder });
+            registration =
+                OffsetRefinement.Refine(registration, samples, RecipeSearch.Pilot(samples) with { Order = RefinementOrder });
             samples = new Samples(registration.Apply(pairs), freedom).Keeping(samples.Kept);
         }
 
@@ -49,7 +52,8 @@ internal static class DistortionFitter
         FoldFields chosen = Screen(best[winner].Fits, _ => best[winner].Recipe, FinalScreenings);
         samples = chosen.Samples;
         FoldFields[] finalists =
-            [.. best.Select((trial, i) => i == winner ? chosen : trial.Fits.Samples == samples ? trial.Fits : trial.Recipe.CrossFit(samples))];
+            [.. best.Select((trial, i) => i == winner ? chosen : trial.Fits.Samples == samples ? trial.Fits
+                : trial.Recipe.CrossFit(samples))];
         cancellation.ThrowIfCancellationRequested();
         PoseError[][] left = chosen.Corrections();
         best = [.. finalists.Select((fields, i) => fields.Judge(i == winner ? left : fields.Corrections()))];

@@ -22,7 +22,8 @@ internal sealed class NormalEquations
         heldOut = [.. splits.Select(folds => new Matrix[folds.Count])];
         ForEachFold(splits, (split, fold) =>
         {
-            IEnumerable<int> rows = samples.Kept.Where(row => splits[split].FoldOf[row] == fold && (weightOf?.Invoke(row) ?? 1) > 0);
+            IEnumerable<int> rows =
+                samples.Kept.Where(row => splits[split].FoldOf[row] == fold && (weightOf?.Invoke(row) ?? 1) > 0);
             Matrix sum = heldOut[split][fold] = new Matrix(terms, terms + PoseError.Size);
             var block = new Matrix(BlockRows, sum.Columns);
             foreach (int[] chunk in rows.Chunk(BlockRows))

@@ -17,10 +17,12 @@ internal static class OffsetRefinement
     {
         PoseError[] left = Unexplained(samples);
         PoseError[][] effects = [.. Enumerable.Range(0, PoseError.Size).Select(k => Unexplained(samples.WithErrors(
-            [.. samples.Pairs.Select(pair => PoseError.Between(pair.Reference * Offset(Unit(k)), pair.Reference, samples.Freedom))])))];
+            [.. samples.Pairs.Select(
+                pair => PoseError.Between(pair.Reference * Offset(Unit(k)), pair.Reference, samples.Freedom))])))];
 
         // The first offset is taken to be wrong by about the size of the distortion.
-        double ridge = Dot(left, left) / IndependentRows / Math.Max(Dot(samples.Errors, samples.Errors) / samples.Kept.Length, double.Epsilon);
+        double ridge = Dot(left, left) / IndependentRows / Math.Max(
+            Dot(samples.Errors, samples.Errors) / samples.Kept.Length, double.Epsilon);
         var normal = new Matrix([.. effects.SelectMany(a => effects.Select(b => Dot(a, b)))], PoseError.Size, PoseError.Size);
         normal.AddToDiagonal(ridge);
         double[] change = [.. effects.Select(effect => Dot(effect, left))];

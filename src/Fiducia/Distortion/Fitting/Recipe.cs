@@ -21,7 +21,8 @@ internal readonly record struct ErrorSize(double Millimetres, double Radians)
     public double Degrees => double.RadiansToDegrees(Radians);
 
     public static ErrorSize Of(IReadOnlyList<PoseError> errors, IEnumerable<int> rows) =>
-        new(Statistics.Rms(rows.Select(row => errors[row].Shift.Length)), Statistics.Rms(rows.Select(row => errors[row].Turn.Length)));
+        new(Statistics.Rms(rows.Select(row => errors[row].Shift.Length)),
+            Statistics.Rms(rows.Select(row => errors[row].Turn.Length)));
 }
 
 /// <summary>A recipe with its held-out errors.</summary>
@@ -54,7 +55,9 @@ internal sealed record FoldFields(Recipe Recipe, Samples Samples, ErrorField[][]
         return new FoldFields(recipe, samples, fields);
     }
 
-    /// <summary>For each split, every row's error less its prediction. It is cheap, and close to <see cref="Corrections"/>.</summary>
+    /// <summary>
+    /// For each split, every row's error less its prediction. It is cheap, and close to <see cref="Corrections"/>.
+    /// </summary>
     public PoseError[][] Residuals() => HeldOut((field, row) => Samples.Errors[row] - field.ErrorAt(Samples.Pairs[row].Reference));
 
     /// <summary>For each split, every row's error once it is corrected as a user's reading would be.</summary>

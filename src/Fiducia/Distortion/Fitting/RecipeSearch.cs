@@ -29,11 +29,13 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
     private bool UsesAxis => samples.AxisVaries && !options.IgnoreDirection;
 
     /// <summary>A modest model, good enough to tell wild rows from the rest.</summary>
-    public static SmoothRecipe Pilot(Samples samples) => new(3, 10 * DefaultRegularisation) { Axis = samples.AxisVaries, Roll = samples.RollVaries };
+    public static SmoothRecipe Pilot(Samples samples) =>
+        new(3, 10 * DefaultRegularisation) { Axis = samples.AxisVaries, Roll = samples.RollVaries };
 
     public Trial BestSmooth()
     {
-        var start = new SmoothRecipe(0, options.Regularisation ?? DefaultRegularisation) { Axis = UsesAxis, Roll = samples.RollVaries && !options.IgnoreDirection };
+        var start = new SmoothRecipe(0, options.Regularisation
+            ?? DefaultRegularisation) { Axis = UsesAxis, Roll = samples.RollVaries && !options.IgnoreDirection };
         SmoothRecipe recipe = ChooseTerms(Tune(Sized(start)));
         IEnumerable<int> orders = options.Order is { } order
             ? [order]
@@ -51,7 +53,8 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
         double[] weights = options.Regularisation is { } weight ? [weight] : BlendedRegularisations;
         return counts
             .Select(bases => Climb(orders, n =>
-                new BlendedRecipe(n, 0, bases).CrossFit(samples, weights).Select(fields => fields.Judge()).MinBy(trial => trial.Score)!))
+                new BlendedRecipe(n, 0, bases).CrossFit(samples, weights).Select(fields => fields.Judge())
+                    .MinBy(trial => trial.Score)!))
             .Aggregate(Simpler);
     }
 
@@ -127,7 +130,8 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
         Trial Judge(SmoothRecipe candidate)
         {
             cancellation.ThrowIfCancellationRequested();
-            return known.TryGetValue(candidate, out Trial? trial) ? trial : known[candidate] = candidate.CrossFit(samples, equations).Judge();
+            return known.TryGetValue(candidate, out Trial? trial) ? trial
+                : known[candidate] = candidate.CrossFit(samples, equations).Judge();
         }
     }
 

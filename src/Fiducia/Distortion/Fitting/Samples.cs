@@ -24,7 +24,8 @@ internal sealed class Samples
     private readonly Groups placeGroups;
 
     public Samples(IReadOnlyList<PosePair> pairs, Freedom freedom)
-        : this(pairs, freedom, [.. pairs.Select(pair => PoseError.Of(pair, freedom))], GroupPlaces(pairs), [.. Enumerable.Range(0, pairs.Count)])
+        : this(pairs, freedom, [.. pairs.Select(pair => PoseError.Of(pair, freedom))], GroupPlaces(pairs),
+            [.. Enumerable.Range(0, pairs.Count)])
     {
     }
 
@@ -42,7 +43,9 @@ internal sealed class Samples
         Box = SampledBox.Around([.. kept.Select(PositionOf)]);
         Spacing = Statistics.Median(Places.Select(a => Math.Sqrt(Places.Where(b => b != a).Min(b => (a - b).LengthSquared))));
 
-        Groups? axes = freedom >= Freedom.Axis ? GroupAxes(Vec3.UnitZ) : null, rolls = freedom == Freedom.Full ? GroupAxes(Vec3.UnitX) : null;
+        Groups? axes = freedom >= Freedom.Axis ? GroupAxes(Vec3.UnitZ) : null, rolls = freedom == Freedom.Full
+            ? GroupAxes(Vec3.UnitX)
+            : null;
         AxisVaries = freedom >= Freedom.Axis && Varies(axes, Vec3.UnitZ);
         RollVaries = freedom == Freedom.Full && Varies(rolls, Vec3.UnitX);
         IsSweep = (AxisVaries || RollVaries) && FollowsPath();
@@ -97,8 +100,10 @@ internal sealed class Samples
     public BoxGrid LocalMean(Func<int, double> valueOf)
     {
         (Vec3 Position, double Sum, int Rows)[] places =
-            [.. Kept.GroupBy(row => placeGroups.GroupOf[row]).Select(rows => (PositionOf(rows.First()), rows.Sum(valueOf), rows.Count()))];
-        double reach = Math.Max(SmoothingShare * Box.Diagonal, Spacing * Math.Cbrt(Math.Max(1, SmoothingRows * places.Length / Kept.Length)));
+            [.. Kept.GroupBy(row => placeGroups.GroupOf[row])
+                .Select(rows => (PositionOf(rows.First()), rows.Sum(valueOf), rows.Count()))];
+        double reach =
+            Math.Max(SmoothingShare * Box.Diagonal, Spacing * Math.Cbrt(Math.Max(1, SmoothingRows * places.Length / Kept.Length)));
         return BoxGrid.Of(Box, node =>
         {
             double sum = 0, rows = 0;
@@ -121,7 +126,8 @@ internal sealed class Samples
         return Groups.Gather<Vec3>(positions, (a, b) => (a - b).LengthSquared <= radius * radius)!;
 
         double Extent(int axis) =>
-            Statistics.Quantile(positions.Select(p => p[axis]), 1 - Trim) - Statistics.Quantile(positions.Select(p => p[axis]), Trim);
+            Statistics.Quantile(positions.Select(p => p[axis]), 1 - Trim) - Statistics.Quantile(
+                positions.Select(p => p[axis]), Trim);
     }
 
     private Vec3 PositionOf(int row) => Pairs[row].Reference.Position;
@@ -152,6 +158,7 @@ internal sealed class Samples
 
         int commonest = groups.Leaders[Kept.CountBy(row => groups.GroupOf[row]).MaxBy(group => group.Value).Key];
         Vec3 usual = Pairs[commonest].Reference.Rotation * axis;
-        return Kept.Count(row => (Pairs[row].Reference.Rotation * axis).AngleTo(usual) > SampledDirections.SameDirection) > Kept.Length / 10;
+        return Kept.Count(row => (Pairs[row].Reference.Rotation * axis)
+            .AngleTo(usual) > SampledDirections.SameDirection) > Kept.Length / 10;
     }
 }

@@ -77,7 +77,8 @@ internal sealed record SmoothRecipe(int Order, double Regularisation) : Recipe(O
     {
         // A field varies as fast along a short side as along a long one, so it has less room to vary across it.
         Vec3 size = box.HalfSize / Math.Max(box.HalfSize.X, Math.Max(box.HalfSize.Y, box.HalfSize.Z));
-        double[] ofPlace = [.. new LegendreBasis(Order).Terms.ToArray().Select(t => Along(size.X, t.X) * Along(size.Y, t.Y) * Along(size.Z, t.Z))];
+        double[] ofPlace = [.. new LegendreBasis(Order).Terms.ToArray()
+            .Select(t => Along(size.X, t.X) * Along(size.Y, t.Y) * Along(size.Z, t.Z))];
         Harmonics harmonics = Harmonics;
         return [.. PlaceTermsOfEach().SelectMany((count, m) =>
             ofPlace.Take(count).Select(place => Regularisation * place * Math.Pow(DirectionGrowth, harmonics.DegreeOf(m))))];

@@ -3,7 +3,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Distortion;
 
-/// <summary>The places of a plate or a stack of plates, from a description such as <c>5x5</c>, <c>6x6x4</c> or <c>5x5+4x4</c>.</summary>
+/// <summary>
+/// The places of a plate or a stack of plates, from a description such as <c>5x5</c>, <c>6x6x4</c> or <c>5x5+4x4</c>.
+/// </summary>
 internal static class KnownGrid
 {
     private const int MaxPlaces = 1_000_000;
@@ -14,10 +16,13 @@ internal static class KnownGrid
         List<Vec3> places = [];
         foreach (string block in description.Split('+'))
         {
-            int[] sides = [.. block.Split('x', 'X', '×').Select(side => int.TryParse(side, CultureInfo.InvariantCulture, out int n) ? n : 0)];
-            if (sides.Length is not (2 or 3) || sides.Min() < 1 || places.Count + sides.Aggregate(1.0, (all, side) => all * side) > MaxPlaces)
+            int[] sides = [.. block.Split('x', 'X', '×')
+                .Select(side => int.TryParse(side, CultureInfo.InvariantCulture, out int n) ? n : 0)];
+            if (sides.Length is not (2 or 3) || sides.Min() < 1
+                || places.Count + sides.Aggregate(1.0, (all, side) => all * side) > MaxPlaces)
             {
-                throw new FiduciaException($"'{description}' is not a grid of up to {MaxPlaces} places. Write it as 5x5, 6x6x4 or 5x5+4x4.");
+                throw new FiduciaException(
+                    $"'{description}' is not a grid of up to {MaxPlaces} places. Write it as 5x5, 6x6x4 or 5x5+4x4.");
             }
 
             places.AddRange(

@@ -30,7 +30,8 @@ internal sealed record Registration(Pose ReferenceToTracker, Pose SensorToBody, 
         bool offset = scope == RegistrationScope.FrameAndOffset;
         if (pairs.Count < (offset ? MinPairsWithOffset : MinPairs))
         {
-            throw new FiduciaException($"Registration needs at least {(offset ? MinPairsWithOffset : MinPairs)} pairs, not {pairs.Count}.");
+            throw new FiduciaException(
+                $"Registration needs at least {(offset ? MinPairsWithOffset : MinPairs)} pairs, not {pairs.Count}.");
         }
 
         PosePair[] few = Thin(pairs, StartPairs), many = Thin(pairs, MaxSolvedPairs);
@@ -51,12 +52,14 @@ internal sealed record Registration(Pose ReferenceToTracker, Pose SensorToBody, 
         Mat3 shift = Mat3.From(covariance[state.SensorToBody]);
         var sigma = new Vec3(Math.Sqrt(shift[0, 0]), Math.Sqrt(shift[1, 1]), Math.Sqrt(shift[2, 2]));
         bool determined = sigma.Length < MaxOffsetSigmaMm && !new HiddenOffset(state.SensorToBody, many).HoldsAny;
-        return new Registration(state.ReferenceToTracker.Value, state.SensorToBody.Value, scope, offset && determined ? sigma : null);
+        return new Registration(state.ReferenceToTracker.Value, state.SensorToBody.Value, scope, offset && determined ? sigma
+            : null);
     }
 
     /// <summary>At most so many items, evenly spread.</summary>
     public static T[] Thin<T>(IReadOnlyList<T> items, int most) =>
-        [.. Enumerable.Range(0, Math.Min(most, items.Count)).Select(i => items[(int)((long)i * items.Count / Math.Min(most, items.Count))])];
+        [.. Enumerable.Range(0, Math.Min(most, items.Count))
+            .Select(i => items[(int)((long)i * items.Count / Math.Min(most, items.Count))])];
 
     /// <summary>The pairs with each reference turned into the sensor's pose in the tracker's frame.</summary>
     public PosePair[] Apply(IEnumerable<PosePair> pairs) =>

@@ -17,7 +17,8 @@ internal readonly record struct StaticReading(Pose Mean, int Count, ErrorSize Ji
 
         Rotation rotation = freedom == Freedom.Full
             ? RigidFit.BestRotation(readings.Aggregate(default(Mat3), (sum, pose) => sum + pose.Rotation.ToMatrix()))
-            : Rotation.Between(readings[0].Rotation.AxisZ, Vec3.Mean([.. readings.Select(pose => pose.Rotation.AxisZ)])) * readings[0].Rotation;
+            : Rotation.Between(
+                readings[0].Rotation.AxisZ, Vec3.Mean([.. readings.Select(pose => pose.Rotation.AxisZ)])) * readings[0].Rotation;
         var mean = new Pose(Vec3.Mean([.. readings.Select(pose => pose.Position)]), rotation);
         double bessel = Math.Sqrt(readings.Count / (readings.Count - 1.0));
         PoseError[] deviations = [.. readings.Select(pose => bessel * PoseError.Between(pose, mean, freedom))];

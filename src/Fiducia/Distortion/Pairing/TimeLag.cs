@@ -21,8 +21,10 @@ internal static class TimeLag
     /// <summary>Null when the two show no common pattern of speed.</summary>
     public static double? Find(Trajectory measured, Trajectory reference, Freedom freedom, RegistrationScope scope)
     {
-        double step = new[] { LeastStepSeconds, measured.Interval, reference.Interval, Math.Max(measured.Duration, reference.Duration) / MaxSteps }.Max();
-        double[] lags = [.. Peaks(Speeds(measured, step), Speeds(reference, step)).Select(shift => measured.Start - reference.Start + shift * step)];
+        double step = new[] { LeastStepSeconds, measured.Interval, reference.Interval,
+            Math.Max(measured.Duration, reference.Duration) / MaxSteps }.Max();
+        double[] lags = [.. Peaks(Speeds(measured, step), Speeds(reference, step))
+            .Select(shift => measured.Start - reference.Start + shift * step)];
         if (lags.Length == 0)
         {
             return null;
@@ -37,7 +39,8 @@ internal static class TimeLag
         return best.Lag;
 
         // Each lag gets transforms of its own, since they can absorb part of a wrong one. Wild readings sway a mean less than an RMS.
-        (double Lag, double Mismatch) Try(double lag) => (lag, Registration.Solve(measured.PairWith(reference, lag, TrialPairs), freedom, scope)
+        (double Lag, double Mismatch) Try(double lag) =>
+            (lag, Registration.Solve(measured.PairWith(reference, lag, TrialPairs), freedom, scope)
             .Apply(measured.PairWith(reference, lag, MaxSteps))
             .Average(pair => pair.Measured.Position.DistanceTo(pair.Reference.Position)));
     }
@@ -55,7 +58,8 @@ internal static class TimeLag
     private static IEnumerable<int> Peaks(double[] a, double[] b)
     {
         int overlap = Math.Max(LeastSteps, Math.Min(a.Count(double.IsFinite), b.Count(double.IsFinite)) / 2);
-        double[] match = [.. Enumerable.Range(-b.Length, a.Length + b.Length + 1).Select(shift => Correlation(a, b, shift, overlap))];
+        double[] match =
+            [.. Enumerable.Range(-b.Length, a.Length + b.Length + 1).Select(shift => Correlation(a, b, shift, overlap))];
         return Enumerable.Range(1, Math.Max(0, match.Length - 2))
             .Where(i => match[i] >= LeastCorrelation && match[i] > match[i - 1] && match[i] >= match[i + 1])
             .OrderByDescending(i => match[i])

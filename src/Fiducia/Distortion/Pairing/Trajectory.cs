@@ -44,7 +44,9 @@ internal sealed class Trajectory
         return (share * PoseError.Between(poses[after], poses[after - 1], freedom)).AddTo(poses[after - 1]);
     }
 
-    /// <summary>Each reading with the reference's pose <paramref name="lag"/> seconds before its time, where that is known.</summary>
+    /// <summary>
+    /// Each reading with the reference's pose <paramref name="lag"/> seconds before its time, where that is known.
+    /// </summary>
     public PosePair[] PairWith(Trajectory reference, double lag, int most = int.MaxValue) =>
     [
         .. Registration.Thin(Overlap(reference, lag), most)
