@@ -62,6 +62,8 @@ internal sealed class LiveBenchmark : IBenchmark
             + $"{server.Clients.Peers.Max(peer => peer.SkippedFrames)} frames skipped.");
         Console.WriteLine($"Input to output, ms: median {Ms(50)}, 99th percentile {Ms(99)}, 99.9th {Ms(99.9)}, most {Ms(100)}. "
             + "The period is 10.");
+        double worstAt = latencies.IndexOf(latencies.Max()) / phantom.Options.ImpedanceRate;
+        Console.WriteLine($"Over the period: {latencies.Count(delay => delay > 0.01)} samples, the worst at {worstAt:0.0} s.");
         Console.WriteLine($"MB at each fifth of the run (process/heap): {string.Join(", ", memory)}");
         Console.WriteLine($"Processor, with the simulator and the clients: "
             + $"{100 * (Environment.CpuUsage.TotalTime - busy).TotalSeconds / seconds:0} % of one core.");

@@ -9,17 +9,21 @@ internal sealed class AidTables : IDisposable
 {
     public static readonly string[] SightingColumns = [.. ColumnNames.Position, .. ColumnNames.Axis, .. ColumnNames.Covariance];
 
-    public AidTables(string path, StudyFile study, Action<string>? warn)
+    public AidTables(string path, StudyFile study, TableOptions options)
     {
-        TableReader Open(string key, string? table) => TableReader.Open(
+        TableReader Open(string key, string? table, ColumnMap? columns) => TableReader.Open(
             JsonFile.Resolve(path, table ?? throw new FiduciaException($"{path}: {key} needs the key 'table' with its file.")),
-            new TableOptions { Warn = warn });
+            options with { Columns = columns });
 
         try
         {
-            Ecg = study.Ecg is { } ecg
-                ? new TimedRows(Open("ecg", ecg.Table), [.. ecg.Channels.Select(channel => channel.Name)], 0) : null;
-            Xray = study.Xray is { } xray ? new TimedRows(Open("xray", xray.Table), SightingColumns, xray.Start) : null;
+            if (study.Ecg is { } ecg)
+            {
+                Ecg = new TimedRows(Open("ecg", ecg.Table, options.Columns), [.. ecg.Channels.Select(channel => channel.Name)], 0);
+            }
+
+            // The sightings are our own output, so the user's names and factors are not for them.
+            Xray = study.Xray is { } xray ? new TimedRows(Open("xray", xray.Table, null), SightingColumns, xray.Start) : null;
         }
         catch
         {

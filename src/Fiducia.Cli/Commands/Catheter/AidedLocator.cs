@@ -23,7 +23,7 @@ internal sealed class AidedLocator : ILocator, IDisposable
     public AidedLocator(ILocator locator, StudyReader study, string path, Job job)
     {
         (setup, aids) = (study.Setup, study.File.ReadAids(study.Setup, path));
-        (this.job, tables) = (job, new AidTables(path, study.File, job.Warn));
+        (this.job, tables) = (job, new AidTables(path, study.File, job.TableOptions));
         joined = new JoinedLocator(locator, study.Setup, aids, WriteGated, job.Warn);
         if (aids.Ecg is { } ecg)
         {

@@ -22,7 +22,7 @@ internal static class DeviceFrames
     public static IEnumerable<DeviceFrame> OfStudy(string path, TableOptions options)
     {
         using var study = new StudyReader(path, options);
-        using var aids = new AidTables(path, study.File, options.Warn);
+        using var aids = new AidTables(path, study.File, options);
         var kinds = study.Setup.Sensors.ToDictionary(s => s.Name, s => ((Freedom)s.DegreesOfFreedom).ToKind());
         TrackedElement Element(SensorReading r) =>
             new(r.Sensor, kinds.GetValueOrDefault(r.Sensor, TrackedKind.SixDegrees), IgtlMatrix.Of(r.SensorToGenerator));
