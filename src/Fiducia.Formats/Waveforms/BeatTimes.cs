@@ -1,4 +1,5 @@
 using Fiducia.Formats.Tables;
+using Fiducia.Formats.Text;
 using Fiducia.Numerics;
 
 namespace Fiducia.Formats.Waveforms;
@@ -17,24 +18,31 @@ internal sealed record BeatTimes(IReadOnlyList<string> Channels, IReadOnlyList<(
         Column time = WaveformTable.FindTime(table) ?? (table.Header.Count == 1 ? new Column(0) : table.Require(ColumnNames.Time));
         Column? channel = table.Find("channel");
         Dictionary<string, (int Index, double Last)> seen = [];
+        List<string> names = [];
         List<(int Channel, double Time)> beats = [];
         while (table.Read())
         {
             string name = channel is { } column ? table.Name(column) : SoleChannel;
             double now = table.Number(time);
-            var (index, last) = seen.GetValueOrDefault(name, (seen.Count, double.NegativeInfinity));
+            string key = Spelling.Key(name);
+            var (index, last) = seen.GetValueOrDefault(key, (seen.Count, double.NegativeInfinity));
             if (now <= last)
             {
                 throw table.Error(
                     time, "the time repeats or goes back. Sort each channel's beats by time; for a waveform, give --rate HZ.");
             }
 
-            seen[name] = (index, now);
+            if (index == names.Count)
+            {
+                names.Add(name);
+            }
+
+            seen[key] = (index, now);
             beats.Add(
                 beats.Count < MostBeats ? (index, now) : throw table.Error($"there are over {MostBeats} beats. Split the table."));
         }
 
-        return Checked(table.FileName, [.. seen.OrderBy(pair => pair.Value.Index).Select(pair => pair.Key)], beats);
+        return Checked(table.FileName, [.. names], beats);
     }
 
     public static BeatTimes Checked(string file, string[] channels, List<(int Channel, double Time)> beats)

@@ -70,8 +70,12 @@ internal sealed record HeartRecording(IWaveformReader? Waveforms, BeatTimes? Bea
             return table.Header is [var only] && HeartChannelNames.KindOf(only) is null;
         }
 
-        int?[] known = [time, table.Find("channel")?.Index];
-        return table.Header.Index().All(column => known.Contains(column.Index)
+        if (table.Find("channel") is not null)
+        {
+            return table.Header.All(name => HeartChannelNames.KindOf(name) is null);
+        }
+
+        return table.Header.Index().All(column => column.Index == time
             || (table.HasHeader
                 && Units.Split(column.Item).Stem is "" or "rr" or "interval" or "sample" or "label" or "type" or "symbol"));
     }

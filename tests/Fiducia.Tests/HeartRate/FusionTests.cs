@@ -116,6 +116,14 @@ public class FusionTests
     }
 
     [Fact]
+    public void A_stray_row_does_not_silence_a_list_of_beats()
+    {
+        double[] beats = [.. Enumerable.Range(0, 12).Select(i => 0.5 + 0.8 * i)];
+        var run = OfBeatTimes([.. beats.Select((time, i) => (i == 0 ? 0 : 1, time))], HeartChannelKind.Ecg, HeartChannelKind.Ecg);
+        Assert.Equal(beats, run.Beats);
+    }
+
+    [Fact]
     public void A_lone_list_of_beats_comes_back_as_it_is()
     {
         double[] beats = [0, 0.8, 1.6, 2.4, 3.2, 4, 4.8, 5.6, 6.4, 7.2, 7.45, 8, 8.8, 12, 30, 45, 45.8];

@@ -45,13 +45,36 @@ public class HeartReferenceTests
         });
     }
 
-    private static (HeartChannel, double[])[] Signals(string name)
+    [Theory]
+    [InlineData("0018")]
+    [InlineData("0115")]
+    [InlineData("0149")]
+    public void A_spoilt_pleth_does_not_move_the_rate(string record)
     {
-        using var recording = HeartRecording.Open(Repository.Data("heart", name), null, new TableOptions());
+        var signals = Signals($"capnobase/{record}_8min_signal.csv", rate: 300);
+        var ((channel, pleth), ecg) = (signals[0], signals[1]);
+        var clean = HeartRun.Of(signals);
+        Func<int, double>[] spoilers = [i => pleth[Math.Min(i, pleth.Length / 4)], _ => 0, i => pleth[i / 2]];
+        foreach (var spoil in spoilers)
+        {
+            var run = HeartRun.Of([(channel, [.. Enumerable.Range(0, pleth.Length).Select(spoil)]), ecg]);
+            var changes = run.Rates.Zip(clean.Rates, (spoilt, good) => spoilt.Rate - good.Rate).OfType<double>().ToList();
+            Assert.InRange(changes.Count, 470, 481);
+            Assert.InRange(changes.Average(Math.Abs), 0, 0.01);
+        }
+    }
+
+    private static (HeartChannel, double[])[] Signals(string name, double? rate = null)
+    {
+        using var recording = HeartRecording.Open(Repository.Data("heart", name), rate, new TableOptions());
         var reader = recording.Waveforms!;
-        return [.. reader.Signals.Zip(reader.ReadAll(), (signal, samples) => (
-            new HeartChannel { Name = signal.Name, Kind = HeartChannelNames.KindOf(signal.Name)!.Value, SampleRate = signal.Rate,
-                Unit = signal.Unit },
-            samples))];
+        return
+        [
+            .. from pair in reader.Signals.Zip(reader.ReadAll())
+               let signal = pair.First
+               let kind = HeartChannelNames.KindOf(signal.Name)
+               where kind is not null
+               select (new HeartChannel { Name = signal.Name, Kind = kind.Value, SampleRate = signal.Rate, Unit = signal.Unit }, pair.Second),
+        ];
     }
 }

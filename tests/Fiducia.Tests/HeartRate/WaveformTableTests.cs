@@ -45,6 +45,10 @@ public class WaveformTableTests
     [InlineData("channel,time_s\necg,1\necg,2.5\npleth,2\n")]
     public void Times_alone_are_beats(string text) => Assert.Equal([1, 2, 2.5], Open(text).Beats!.Beats.Select(beat => beat.Time));
 
+    [Fact]
+    public void A_channel_of_beats_may_be_spelt_in_any_case_beside_other_columns() =>
+        Assert.Equal(["ecg", "pleth"], Open("time_s,channel,note\n1,ecg,a\n1.3,pleth,b\n2,ECG,c\n").Beats!.Channels);
+
     [Theory]
     [InlineData("ecg,pleth\n1,2\n3,4\n", "--rate")]
     [InlineData("0.3\n0.2\n0.4\n", "for a waveform, give --rate")]

@@ -50,7 +50,8 @@ internal sealed record HeartChannelChoice(IReadOnlyList<(string Name, HeartChann
             refusals.Count > 0 ? $"{job.Input} has no usable channel. {string.Join(' ', refusals.Take(3))}"
             : signals.Count == 0 ? $"{job.Input} holds no signals."
             : signals.All(signal => signal.Problem is not null) ? $"{job.Input} cannot be read: {signals[0].Problem}."
-            : $"{job.Input} has no channel that is named like an ECG, a pleth or an arterial pressure: it has {Spelling.List(names)}. {Cure}");
+            : $"{job.Input} has no channel that is named like an ECG, a pleth or an arterial pressure: "
+                + $"it has {Spelling.List(names)}. {Cure} For beat times, keep only the time_s column.");
     }
 
     /// <summary>A list of beats whose name says nothing is taken for R waves.</summary>

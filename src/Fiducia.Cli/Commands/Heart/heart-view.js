@@ -9,13 +9,13 @@ fiducia.view("heart-view", (element, data) => {
     .map(span => band(span.start - 0.5, span.end - 0.5, { fillcolor: shades[span.status] }));
 
   const overview = fiducia.add(element, "div");
-  const x = data.times;
+  const x = data.times, crowded = x.length > 2000;
   fiducia.plot(overview, [
     ...data.channels.map((channel, i) => ({
       x, y: channel.rate, name: channel.name, legendgroup: `${i}`, mode: "markers", marker: { size: 4, color: colour(i), opacity: 0.6 },
     })),
-    { x, y: data.rate, name: "fused", mode: "lines", line: { color: "#16222e", width: 1.3 } },
-    { x, y: data.smoothed, name: "smoothed", mode: "lines", line: { color: "#6f4fb3", width: 2.5 }, visible: "legendonly" },
+    { x, y: data.rate, name: "fused", mode: "lines", line: { color: "#16222e", width: 1.3 }, visible: !crowded || "legendonly" },
+    { x, y: data.smoothed, name: "smoothed", mode: "lines", line: { color: "#6f4fb3", width: 2 }, visible: crowded || "legendonly" },
     ...data.channels.map((channel, i) => ({
       x, y: channel.weight, name: channel.name, legendgroup: `${i}`, showlegend: false, yaxis: "y2", stackgroup: "weights",
       line: { width: 0, shape: "hvh", color: colour(i) }, fillcolor: `${colour(i)}b0`,

@@ -9,8 +9,11 @@ internal sealed class BeatTimeSource : BeatSource
     /// <summary>A list has no signal quality. After this many seconds without a beat it stops contradicting the others.</summary>
     private const double SilentAfter = 3;
 
+    /// <summary>Nor does it contradict them before it has this many beats, so that a stray row is harmless.</summary>
+    private const int BeatsToCount = 3;
+
     private double now, lastBeat = double.NegativeInfinity;
-    private long ticks;
+    private long ticks, beats;
 
     public override double Duration => now;
 
@@ -21,7 +24,7 @@ internal sealed class BeatTimeSource : BeatSource
         AdvanceTo(time);
         Candidates.Enqueue(new Candidate(time, BeatEvidence));
         AddPromptBeat(time);
-        lastBeat = time;
+        (lastBeat, beats) = (time, beats + 1);
     }
 
     public void AdvanceTo(double time)
@@ -35,6 +38,9 @@ internal sealed class BeatTimeSource : BeatSource
 
     public override void Finish() => CloseTick();
 
-    private void CloseTick() =>
-        Conditions.Enqueue(new Condition(HasSignal: true, IsNoisy: false, ticks * Tick.Seconds - lastBeat < SilentAfter ? 1 : 0));
+    private void CloseTick()
+    {
+        bool active = beats >= BeatsToCount && ticks * Tick.Seconds - lastBeat < SilentAfter;
+        Conditions.Enqueue(new Condition(HasSignal: true, IsNoisy: false, Quality: active ? 1 : 0));
+    }
 }
