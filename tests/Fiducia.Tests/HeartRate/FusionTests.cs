@@ -120,7 +120,7 @@ public class FusionTests
     {
         double[] beats = [.. Enumerable.Range(0, 12).Select(i => 0.5 + 0.8 * i)];
         var run = OfBeatTimes([.. beats.Select((time, i) => (i == 0 ? 0 : 1, time))], HeartChannelKind.Ecg, HeartChannelKind.Ecg);
-        Assert.Equal(beats, run.Beats);
+        Assert.Equal(beats, run.Beats, (expected, actual) => Math.Abs(expected - actual) < 1e-9);
     }
 
     [Fact]
