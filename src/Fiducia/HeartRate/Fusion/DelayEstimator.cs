@@ -19,6 +19,9 @@ internal sealed class DelayEstimator(double shortest, double usual, double longe
     /// <summary>A distant mode must be this much higher to take over, so that the delay does not hop between two.</summary>
     private const double Loyalty = 1.15;
 
+    /// <summary>A lag that fewer beats have shown may be chance.</summary>
+    private const double LeastVotes = 1.5;
+
     private readonly double[] histogram = new double[(int)Math.Round((longest - shortest) / BinWidth) + 1];
     private readonly double usual = usual;
     private double meanLag = usual;
@@ -67,7 +70,7 @@ internal sealed class DelayEstimator(double shortest, double usual, double longe
 
     private double Mode()
     {
-        double mode = meanLag, best = 0;
+        double mode = meanLag, best = LeastVotes;
         for (int bin = 0; bin < histogram.Length; bin++)
         {
             double lag = LagOf(bin);
