@@ -16,6 +16,9 @@ internal static class DistortionFitter
     // 4, and a model's misfit in a corner under about 7.
     private const double WildRatio = 8;
 
+    // Nor is a row wild if what is left is small beside the distortion there: that is the model's fault, and must count.
+    private const double WildShareOfRaw = 0.7;
+
     // An error below this is never wild, however exact its neighbours are.
     private const double TameMm = 0.02;
 
@@ -121,9 +124,14 @@ internal static class DistortionFitter
     private static int[] Tame(FoldFields fields)
     {
         Samples samples = fields.Samples;
-        double[] logSize = [.. fields.Residuals()[0].Select(error => Math.Log(Math.Sqrt(error.Dot(error)) + TameMm))];
-        BoxGrid usual = samples.LocalMean(row => logSize[row]);
-        return [.. Enumerable.Range(0, logSize.Length).Where(row =>
-            logSize[row] - usual.At(samples.Box.Coordinates(samples.Pairs[row].Reference.Position)) < Math.Log(WildRatio))];
+        double[] left = LogSizes(fields.Residuals()[0]), raw = LogSizes(samples.Errors);
+        BoxGrid usualLeft = samples.LocalMean(row => left[row]), usualRaw = samples.LocalMean(row => raw[row]);
+        return [.. Enumerable.Range(0, left.Length).Where(row =>
+        {
+            Vec3 place = samples.Box.Coordinates(samples.Pairs[row].Reference.Position);
+            return left[row] < Math.Max(usualLeft.At(place) + Math.Log(WildRatio), usualRaw.At(place) + Math.Log(WildShareOfRaw));
+        })];
+
+        static double[] LogSizes(PoseError[] errors) => [.. errors.Select(error => Math.Log(Math.Sqrt(error.Dot(error)) + TameMm))];
     }
 }
