@@ -20,14 +20,18 @@ internal sealed class ArrayBenchmark : IBenchmark
         var phantom = new HelmetPhantom(new HelmetOptions { Sensors = 64 });
         FieldAmplitude[] amplitudes = [.. phantom.Frames().SelectMany(frame => frame.Amplitudes)];
         double cost = 0;
-        double plain = Fastest(() => cost = PlainFit(phantom.Setup, amplitudes)), whole = Fastest(() => ArrayLocator.Locate(phantom.Setup, amplitudes));
+        double plain = Fastest(() => cost = PlainFit(phantom.Setup, amplitudes)),
+            whole = Fastest(() => ArrayLocator.Locate(phantom.Setup, amplitudes));
         Console.WriteLine($"64 sensors, {amplitudes.Length} amplitudes, 576 unknowns");
         Console.WriteLine($"  Fiducia, the plain fit:           {plain,7:0.00} s, sum of squares {cost:0.0} pT²");
         Console.WriteLine($"  Fiducia, all of ArrayLocator:     {whole,7:0.00} s");
-        if (RunSciPy(arguments.FirstOrDefault() ?? "python3", phantom.Setup, amplitudes) is [var seconds, var theirs, var jacobians, var differencing])
+        if (RunSciPy(arguments.FirstOrDefault() ?? "python3", phantom.Setup, amplitudes)
+            is [var seconds, var theirs, var jacobians, var differencing])
         {
-            Console.WriteLine($"  SciPy, analytic sparse Jacobian:  {seconds,7:0.00} s, sum of squares {theirs:0.0} pT²: {seconds / plain:0.0} and {seconds / whole:0.0} times as long");
-            Console.WriteLine($"  SciPy, differences (extrapolated): {jacobians * differencing,6:0} s for its {jacobians} Jacobians alone: {jacobians * differencing / whole:0} times all of ArrayLocator");
+            Console.WriteLine($"  SciPy, analytic sparse Jacobian:  {seconds,7:0.00} s, sum of squares {theirs:0.0} pT²: "
+                + $"{seconds / plain:0.0} and {seconds / whole:0.0} times as long");
+            Console.WriteLine($"  SciPy, differences (extrapolated): {jacobians * differencing,6:0} s for its Jacobians alone: "
+                + $"{jacobians * differencing / whole:0} times all of ArrayLocator");
         }
 
         var large = new HelmetPhantom(new HelmetOptions { Sensors = 256 });
@@ -35,7 +39,8 @@ internal sealed class ArrayBenchmark : IBenchmark
         ArraySolution solution = null!;
         double time = CpuSeconds(() => solution = ArrayLocator.Locate(large.Setup, amplitudes));
         Console.WriteLine($"256 sensors, {amplitudes.Length} amplitudes, 2304 unknowns");
-        Console.WriteLine($"  Fiducia, all of ArrayLocator:     {time,7:0.0} s, peak {Timing.PeakMegabytes():0} MB, error {HelmetErrors.Of(large, solution.Sensors).Millimetres:G2} mm");
+        Console.WriteLine($"  Fiducia, all of ArrayLocator:     {time,7:0.0} s, peak {Timing.PeakMegabytes():0} MB, "
+            + $"error {HelmetErrors.Of(large, solution.Sensors).Millimetres:G2} mm");
     }
 
     private static double Fastest(Action work) => Enumerable.Range(0, 12).Min(_ => CpuSeconds(work));
@@ -52,7 +57,8 @@ internal sealed class ArrayBenchmark : IBenchmark
     {
         var network = new Network(setup);
         var couplings = new Couplings(network, amplitudes);
-        Array.ForEach(network.Sensors, node => node.Pose.Value = new Pose(node.Sensor!.DesignPosition!.Value, node.Sensor.DesignOrientation!.Value));
+        Array.ForEach(network.Sensors, node =>
+            node.Pose.Value = new Pose(node.Sensor!.DesignPosition!.Value, node.Sensor.DesignOrientation!.Value));
         for (int row = 0; row < couplings.Weight.Rows; row++)
         {
             couplings.Weight.Row(row).Fill(1);
@@ -71,10 +77,12 @@ internal sealed class ArrayBenchmark : IBenchmark
         try
         {
             WriteProblem(path, setup, amplitudes);
-            var start = new ProcessStartInfo(python, [Path.Combine(Path.GetDirectoryName(here)!, "array_scipy.py"), path]) { RedirectStandardOutput = true };
+            var start = new ProcessStartInfo(python, [Path.Combine(Path.GetDirectoryName(here)!, "array_scipy.py"), path]);
+            start.RedirectStandardOutput = true;
             start.Environment["OMP_NUM_THREADS"] = start.Environment["OPENBLAS_NUM_THREADS"] = "1";
             using Process process = Process.Start(start)!;
-            return [.. process.StandardOutput.ReadToEnd().Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+            return [.. process.StandardOutput.ReadToEnd().Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
         }
         catch (System.ComponentModel.Win32Exception)
         {

@@ -34,11 +34,12 @@ internal sealed class ArrayErrorsBenchmark : IBenchmark
     }
 
     private static void Locate(string name, HelmetOptions helmet, ArrayOptions options) => Print(name, helmet, phantom =>
-        [new TrackedFrame(0, ArrayLocator.Locate(phantom.Setup, phantom.Frames().SelectMany(frame => frame.Amplitudes), options).Sensors, [])]);
+        [new TrackedFrame(
+            0, ArrayLocator.Locate(phantom.Setup, phantom.Frames().SelectMany(frame => frame.Amplitudes), options).Sensors, [])]);
 
     private static void Track(string name, HelmetOptions helmet) => Print(name, helmet, phantom =>
     {
-        var start = new ArrayFit(phantom.Setup, ArrayTracker.FirstSweep(phantom.Frames().GetEnumerator()).Sweep, new());
+        var start = new ArrayFit(phantom.Setup, ArrayTracker.FirstSweep(phantom.Setup, phantom.Frames().GetEnumerator()).Sweep, new());
         return phantom.Frames().Select(new ArrayTracker(start, new Wander(1, double.DegreesToRadians(1))).Step)
             .Where(frame => frame.Time > phantom.Schedule.SweepSeconds);
     });
@@ -51,8 +52,10 @@ internal sealed class ArrayErrorsBenchmark : IBenchmark
             from frame in run(phantom)
             select (Errors: HelmetErrors.Of(phantom, frame.Sensors, frame.Time), frame.Sensors)).ToList();
         string Rms(Func<HelmetErrors, double> value) => $"{Statistics.Rms(results.Select(result => value(result.Errors))):G2}";
-        var statuses = results.SelectMany(result => result.Sensors).Select(sensor => Formats.Text.Spelling.Of(sensor.Status)).Distinct();
-        Console.WriteLine($"| {name} | {Rms(e => e.Millimetres)} | {Rms(e => e.ExpectedMillimetres)} | {Rms(e => e.Degrees)} | {Rms(e => e.GainPercent)} "
+        var statuses = results.SelectMany(result => result.Sensors)
+            .Select(sensor => Formats.Text.Spelling.Of(sensor.Status)).Distinct();
+        Console.WriteLine($"| {name} | {Rms(e => e.Millimetres)} | {Rms(e => e.ExpectedMillimetres)} | {Rms(e => e.Degrees)} | "
+            + $"{Rms(e => e.GainPercent)} "
             + $"| {results.Average(result => result.Errors.PositionChiSquare):0.0} | {string.Join(", ", statuses)} |");
     }
 }

@@ -16,10 +16,12 @@ internal sealed class ArrayInput
         (this.path, this.options, file) = (path, options, JsonFile.Read<ArrayJson>(path));
         string? fault = file switch
         {
-            { Sensors: null, Positions: null } or { Sensors: not null, Positions: not null } => "give either \"sensors\" or \"positions\"",
+            { Sensors: null, Positions: null } or { Sensors: not null, Positions: not null } =>
+                "give either \"sensors\" or \"positions\"",
             { Positions: not null, Axes: not null } => "remove \"axes\", since \"positions\" gives each sensor's",
             { Mains: < 0 } or { Settle: < 0 } => "\"mains_hz\" and \"settle_s\" cannot be negative",
-            { Amplitudes: not null, Recording: null, Schedule: null } or { Amplitudes: null, Recording: not null, Schedule: not null } => null,
+            { Amplitudes: not null, Recording: null, Schedule: null }
+                or { Amplitudes: null, Recording: not null, Schedule: not null } => null,
             _ => "give either \"amplitudes\", or \"recording\" and \"schedule\"",
         };
         if (fault is not null)
@@ -48,7 +50,9 @@ internal sealed class ArrayInput
     public IReadOnlyCollection<ChannelName> Clipped { get; private set; } = [];
 
     /// <summary>Reads the measurements in time order.</summary>
-    /// <param name="windowSeconds">The length of a frame of a recording, when tracking. Null reads for one still pose, and ignores times.</param>
+    /// <param name="windowSeconds">
+    /// The length of a frame of a recording, when tracking. Null reads for one still pose, and ignores times.
+    /// </param>
     /// <param name="progress">Receives the share read.</param>
     public IEnumerable<AmplitudeFrame> Frames(double? windowSeconds, Action<double> progress)
     {
@@ -65,7 +69,11 @@ internal sealed class ArrayInput
             using TableReader schedule = Open(file.Schedule);
             (ChannelName[] channels, var samples) = tables.ReadRecording(table, options.Warn);
             var settings = new DemodulatorOptions { MainsHz = file.Mains };
-            settings = settings with { SettleSeconds = file.Settle ?? settings.SettleSeconds, WindowSeconds = windowSeconds ?? settings.WindowSeconds };
+            settings = settings with
+            {
+                SettleSeconds = file.Settle ?? settings.SettleSeconds,
+                WindowSeconds = windowSeconds ?? settings.WindowSeconds,
+            };
             demodulator = new Demodulator(channels, tables.ReadSchedule(schedule), settings);
             (frames, Clipped) = (demodulator.Run(samples), demodulator.Clipped);
         }

@@ -138,7 +138,8 @@ internal sealed record ArrayJson
                 (null, _, _) => "has an orientation or direction, but no position",
                 (_, null, null) or (_, not null, not null) => "needs either an orientation or a direction",
                 (_, _, { Length: not (> 0 and < double.PositiveInfinity) }) => "needs a direction that is not zero",
-                (_, _, not null) when Axes is not (null or [SensorAxis.Z]) => "has a coil on x or y, so it needs an orientation, not a direction",
+                (_, _, not null) when Axes is not (null or [SensorAxis.Z]) =>
+                    "has a coil on x or y, so it needs an orientation, not a direction",
                 _ => null,
             };
             return fault is not null ? throw new FiduciaException($"The source '{Name}' {fault}.") : new ExternalSource
@@ -146,7 +147,9 @@ internal sealed record ArrayJson
                 Name = Name,
                 Coil = Coil.ToCoil(),
                 Axes = Axes ?? [SensorAxis.Z],
-                SourceToHelmet = Position is { } position ? new Pose(position, Orientation ?? Rotation.Between(Vec3.UnitZ, Direction!.Value)) : null,
+                SourceToHelmet = Position is { } position
+                    ? new Pose(position, Orientation ?? Rotation.Between(Vec3.UnitZ, Direction!.Value))
+                    : null,
             };
         }
     }
@@ -170,13 +173,17 @@ internal sealed record ArrayJson
         [Description("For a dipole, instead of the radius, turns and current.")]
         public double? Moment { get; init; }
 
-        public static CoilEntry From(Coil coil) => new() { Shape = coil.Shape, Radius = coil.RadiusMm, Turns = coil.Turns, Current = coil.CurrentMilliamps };
+        public static CoilEntry From(Coil coil) =>
+            new() { Shape = coil.Shape, Radius = coil.RadiusMm, Turns = coil.Turns, Current = coil.CurrentMilliamps };
 
         public Coil ToCoil() => this switch
         {
-            { Moment: null, Radius: { } radius, Current: { } current } => new() { Shape = Shape, RadiusMm = radius, Turns = Turns ?? 1, CurrentMilliamps = current },
-            { Shape: CoilShape.Dipole, Moment: > 0 and { } moment, Radius: null, Turns: null, Current: null } => Magnetometers.Coil.Dipole(moment),
-            _ => throw new FiduciaException("A coil needs \"radius_mm\" and \"current_mA\" or, for a dipole, only a \"moment_Am2\" above zero."),
+            { Moment: null, Radius: { } radius, Current: { } current } =>
+                new() { Shape = Shape, RadiusMm = radius, Turns = Turns ?? 1, CurrentMilliamps = current },
+            { Shape: CoilShape.Dipole, Moment: > 0 and { } moment, Radius: null, Turns: null, Current: null } =>
+                Magnetometers.Coil.Dipole(moment),
+            _ => throw new FiduciaException(
+                "A coil needs \"radius_mm\" and \"current_mA\" or, for a dipole, only a \"moment_Am2\" above zero."),
         };
     }
 }

@@ -28,7 +28,9 @@ internal sealed partial record FilPositions(IReadOnlyList<ArraySensor> Sensors, 
             (ChannelName channel, Vec3? direction) = (Split(name), table.VectorOrNull(columns[4..]));
             if (!names.TryAdd(channel, name) || names.Count > 3 * ArraySetup.MostMembers)
             {
-                throw table.Error(columns[0], $"{Spelling.Quote(name)} repeats a channel, or there are more than {ArraySetup.MostMembers} sensors.");
+                throw table.Error(
+                    columns[0],
+                    $"{Spelling.Quote(name)} repeats a channel, or there are more than {ArraySetup.MostMembers} sensors.");
             }
 
             rows.Add(direction?.Length is 0 or double.PositiveInfinity
@@ -37,7 +39,8 @@ internal sealed partial record FilPositions(IReadOnlyList<ArraySensor> Sensors, 
         }
 
         double toMillimetres = GuessUnit([.. rows.Select(row => row.Position).OfType<Vec3>()]);
-        return new FilPositions([.. rows.GroupBy(row => row.Channel.Sensor).Select(sensor => Assemble(table, [.. sensor], toMillimetres))], names);
+        return new FilPositions(
+            [.. rows.GroupBy(row => row.Channel.Sensor).Select(sensor => Assemble(table, [.. sensor], toMillimetres))], names);
     }
 
     /// <summary>Writes positions in mm, under the names that a layout gave, or else as SENSOR-X.</summary>
@@ -60,30 +63,40 @@ internal sealed partial record FilPositions(IReadOnlyList<ArraySensor> Sensors, 
         })
         : new(name, SensorAxis.Z);
 
-    [GeneratedRegex(@"^(?<sensor>.*[^-_. ])(?:[-_. ](?<axis>[XYZ]|RAD|TAN)| ?\[(?<axis>[XYZ])\])$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(?<sensor>.*[^-_. ])(?:[-_. ](?<axis>[XYZ]|RAD|TAN)| ?\[(?<axis>[XYZ])\])$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex AxisSuffix();
 
     // The file states no unit. Like MNE, take the power of ten, from mm to m, that makes the array 50 to 500 mm across.
     private static double GuessUnit(Vec3[] positions)
     {
-        double Range(int axis) => Numerics.Statistics.Quantile(positions.Select(p => p[axis]), 0.9) - Numerics.Statistics.Quantile(positions.Select(p => p[axis]), 0.1);
+        double Range(int axis) => Numerics.Statistics.Quantile(positions.Select(p => p[axis]), 0.9) - Numerics.Statistics.Quantile(
+            positions.Select(p => p[axis]),
+            0.1);
         double size = new Vec3(Range(0), Range(1), Range(2)).Length;
 
         // A patch of a few sensors in mm is small too, but lies a head's radius from the origin.
         const double LeastHeadRadiusMm = 40;
-        return !(size > 0) || positions.Max(position => position.Length) > LeastHeadRadiusMm ? 1 : size < 0.5 ? 1000 : size < 5 ? 100 : 10;
+        return !(size > 0) || positions.Max(position => position.Length) > LeastHeadRadiusMm
+            ? 1
+            : size < 0.5 ? 1000 : size < 5 ? 100 : 10;
     }
 
-    private static ArraySensor Assemble(TableReader table, (ChannelName Channel, Vec3? Position, Vec3? Direction)[] rows, double toMillimetres)
+    private static ArraySensor Assemble(
+        TableReader table, (ChannelName Channel, Vec3? Position, Vec3? Direction)[] rows, double toMillimetres)
     {
-        var known = rows.Where(row => row.Direction is not null).Select(row => (row.Channel.Axis, Direction: row.Direction!.Value)).ToArray();
+        var known = rows.Where(row => row.Direction is not null)
+            .Select(row => (row.Channel.Axis, Direction: row.Direction!.Value)).ToArray();
         if (known.Any(a => known.Any(b => a.Axis != b.Axis && Math.Abs(a.Direction.Dot(b.Direction)) > MostParallel)))
         {
-            throw new FiduciaException($"{table.FileName}: the axes of {Spelling.Quote(rows[0].Channel.Sensor)} are far from right angles. Check Ox, Oy and Oz.");
+            throw new FiduciaException($"{table.FileName}: "
+                + $"the axes of {Spelling.Quote(rows[0].Channel.Sensor)} are far from right angles. Check Ox, Oy and Oz.");
         }
 
         // x counts least, so that of a left-handed sensor it is the axis that the fit then finds reversed.
-        Mat3 axes = known.Aggregate(default(Mat3), (sum, row) => sum + Mat3.Outer((row.Axis == SensorAxis.X ? 0.1 : 1) * row.Direction, Vec3.Unit((int)row.Axis)));
+        Mat3 axes = known.Aggregate(default(Mat3), (sum, row) =>
+            sum + Mat3.Outer((row.Axis == SensorAxis.X ? 0.1 : 1) * row.Direction, Vec3.Unit((int)row.Axis)));
         Vec3[] positions = [.. rows.Select(row => row.Position).OfType<Vec3>()];
         return new ArraySensor
         {

@@ -4,7 +4,9 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Simulation.Magnetometers;
 
-/// <summary>The errors of located sensors against a phantom's truth, after the best rigid alignment if it has no external sources.</summary>
+/// <summary>
+/// The errors of located sensors against a phantom's truth, after the best rigid alignment if it has no external sources.
+/// </summary>
 /// <param name="Millimetres">Root mean square.</param>
 /// <param name="Degrees">Root mean square; of the axis alone, for sensors with one.</param>
 /// <param name="GainPercent">Root mean square.</param>
@@ -26,7 +28,9 @@ internal sealed record HelmetErrors(
         var errors = found.Zip(truth.Select(pose => alignment * pose), (estimate, pose) => (
             Estimate: estimate,
             Shift: estimate.Pose.Position - pose.Position,
-            Angle: rolls ? estimate.Pose.Rotation.AxisZ.AngleTo(pose.Rotation.AxisZ) : estimate.Pose.Rotation.AngleTo(pose.Rotation))).ToList();
+            Angle: rolls
+                ? estimate.Pose.Rotation.AxisZ.AngleTo(pose.Rotation.AxisZ)
+                : estimate.Pose.Rotation.AngleTo(pose.Rotation))).ToList();
         return new HelmetErrors(
             Statistics.Rms(errors.Select(error => error.Shift.Length)),
             double.RadiansToDegrees(Statistics.Rms(errors.Select(error => error.Angle))),

@@ -12,6 +12,9 @@ internal sealed class HelmetPhantom
 
     private const double HeadScale = 0.93, SlipMm = 2, SlipRadians = 0.12, SwaySeconds = 12;
 
+    private static readonly Coil ExternalCoil = new() { Shape = CoilShape.Loop, RadiusMm = 20, Turns = 20 };
+    private static readonly Coil HeadCoil = new() { Shape = CoilShape.Loop, RadiusMm = 3, Turns = 2 };
+
     private readonly HelmetOptions options;
     private readonly Body[] bodies;
 
@@ -19,7 +22,8 @@ internal sealed class HelmetPhantom
     {
         this.options = options;
         var random = new SeededRandom(options.Seed);
-        double area = options.Sensors * SpacingMm * SpacingMm, radius = Math.Max(HeadRadiusMm, Math.Sqrt(area / (4 * Math.PI * LargestCover)));
+        double area = options.Sensors * SpacingMm * SpacingMm,
+            radius = Math.Max(HeadRadiusMm, Math.Sqrt(area / (4 * Math.PI * LargestCover)));
         Pose[] design = Cap(options.Sensors, radius, area / (4 * Math.PI * radius * radius));
         Pose[] outside = [.. Cap(options.ExternalSources, 2.2 * radius, LargestCover), .. Cap(options.HeadCoils, 0.75 * radius, 0.3)];
         Setup = new ArraySetup
@@ -30,11 +34,13 @@ internal sealed class HelmetPhantom
         bodies =
         [
             .. Setup.Sensors.Zip(design, (sensor, pose) => WornSensor(sensor, pose, random)),
-            .. Setup.Sources.Zip(outside, (source, pose) => new Body(source.Name, pose, source.Coil, source.Axes, Mat3.Identity, Mat3.Identity, default, default)),
+            .. Setup.Sources.Zip(outside, (source, pose) =>
+                new Body(source.Name, pose, source.Coil, source.Axes, Mat3.Identity, Mat3.Identity, default, default)),
         ];
         Channels = [.. Setup.Sensors.SelectMany(sensor => sensor.Axes, (sensor, axis) => new ChannelName(sensor.Name, axis))];
         Gains = AroundOne(Channels.Length, options.GainError, random);
-        Schedule = new HelmetSchedule([.. bodies.Where(body => body.Coil is not null).Select(body => (body.Name, body.Axes))], options);
+        Schedule = new HelmetSchedule(
+            [.. bodies.Where(body => body.Coil is not null).Select(body => (body.Name, body.Axes))], options);
     }
 
     public ArraySetup Setup { get; }
@@ -58,9 +64,11 @@ internal sealed class HelmetPhantom
     public double?[] GainsOf(int sensor) => [.. Enum.GetValues<SensorAxis>().Select(axis =>
         options.Axes.ToList().IndexOf(axis) is >= 0 and var place ? Gains[sensor * options.Axes.Count + place] : (double?)null)];
 
-    public Vec3 DirectionOf(int channel, double time = 0) => channel / options.Axes.Count is var sensor
-        ? PoseAt(sensor, time).Rotation * bodies[sensor].ChannelAxes.Row((int)Channels[channel].Axis)
-        : default;
+    public Vec3 DirectionOf(int channel, double time = 0)
+    {
+        int sensor = channel / options.Axes.Count;
+        return PoseAt(sensor, time).Rotation * bodies[sensor].ChannelAxes.Row((int)Channels[channel].Axis);
+    }
 
     /// <summary>The demodulated fields, a frame for each source in turn.</summary>
     public IEnumerable<AmplitudeFrame> Frames()
@@ -72,7 +80,8 @@ internal sealed class HelmetPhantom
             foreach (Drive drive in slot)
             {
                 double[] readings = Wired(Fields(drive));
-                amplitudes.AddRange(Channels.Index().Where(channel => channel.Item.Sensor != drive.Source && !double.IsNaN(readings[channel.Index]))
+                amplitudes.AddRange(Channels.Index().Where(
+                    channel => channel.Item.Sensor != drive.Source && !double.IsNaN(readings[channel.Index]))
                     .Select(channel => new FieldAmplitude
                     {
                         Source = drive.Source,
@@ -92,7 +101,9 @@ internal sealed class HelmetPhantom
     {
         const double Rate = 400, MainsHz = 50.02, LagSeconds = 0.001;
         var random = new SeededRandom(options.Seed, stream: 2);
-        var ambient = Array.ConvertAll(Channels, _ => (Offset: random.Gaussian(100), Drift: random.Gaussian(10), Hum: random.Gaussian(15), Phase: random.Uniform(0, 7)));
+        var ambient = Array.ConvertAll(Channels, _ =>
+            (Offset: random.Gaussian(100), Drift: random.Gaussian(10), Hum: random.Gaussian(15), Phase: random.Uniform(0, 7)));
+        double noise = options.NoisePicotesla * Math.Sqrt(Rate / 2);
         var waiting = new Queue<Drive>(Schedule.Drives);
         List<(Drive Drive, double[] Fields)> active = [];
         for (int sample = 0; sample < Rate * (Schedule.Drives[^1].End + HelmetSchedule.GapSeconds); sample++)
@@ -106,8 +117,9 @@ internal sealed class HelmetPhantom
 
             double[] values = Array.ConvertAll(ambient, room => room.Offset + room.Drift * Math.Sin(0.2 * time + room.Phase)
                 + room.Hum * (Math.Sin(2 * Math.PI * MainsHz * time + room.Phase) + 0.2 * Math.Sin(6 * Math.PI * MainsHz * time)));
-            active.ForEach(coil => Dense.AddScaled(values, coil.Fields, coil.Drive.At(time, 2 * Math.PI * coil.Drive.Frequency * LagSeconds)));
-            yield return (time, [.. Wired(values).Select((value, i) => Clipped(i, value + random.Gaussian(options.NoisePicotesla * Math.Sqrt(Rate / 2))))]);
+            active.ForEach(
+                coil => Dense.AddScaled(values, coil.Fields, coil.Drive.At(time, 2 * Math.PI * coil.Drive.Frequency * LagSeconds)));
+            yield return (time, [.. Wired(values).Select((value, i) => Clipped(i, value + random.Gaussian(noise)))]);
         }
     }
 
@@ -116,7 +128,8 @@ internal sealed class HelmetPhantom
     {
         double z = 1 - 2 * cover * (i + 0.5) / count, around = i * Math.PI * (3 - Math.Sqrt(5));
         var outward = new Vec3(Math.Sqrt(1 - z * z) * Math.Cos(around), Math.Sqrt(1 - z * z) * Math.Sin(around), z);
-        var position = new Vec3(Math.Round(0.92 * radius * outward.X, 2), Math.Round(1.08 * radius * outward.Y, 2), Math.Round(radius * z, 2));
+        var position =
+            new Vec3(Math.Round(0.92 * radius * outward.X, 2), Math.Round(1.08 * radius * outward.Y, 2), Math.Round(radius * z, 2));
         return new Pose(position, Rotation.Between(Vec3.UnitZ, outward));
     })];
 
@@ -137,15 +150,16 @@ internal sealed class HelmetPhantom
     };
 
     private ExternalSource SourceAt(Pose pose, int index) => index < options.ExternalSources
-        ? new() { Name = $"E{index + 1}", Coil = new() { Shape = CoilShape.Loop, RadiusMm = 20, Turns = 20 }, Axes = Enum.GetValues<SensorAxis>(), SourceToHelmet = pose }
-        : new() { Name = $"H{index - options.ExternalSources + 1}", Coil = new() { Shape = CoilShape.Loop, RadiusMm = 3, Turns = 2 } };
+        ? new() { Name = $"E{index + 1}", Coil = ExternalCoil, Axes = Enum.GetValues<SensorAxis>(), SourceToHelmet = pose }
+        : new() { Name = $"H{index - options.ExternalSources + 1}", Coil = HeadCoil };
 
     private Body WornSensor(ArraySensor sensor, Pose design, SeededRandom random)
     {
         Vec3 Axis(int axis) => Rotation.FromRotationVector(random.GaussianVector(options.AxisError / Math.Sqrt(2))) * Vec3.Unit(axis);
         double[] strengths = AroundOne(sensor.Axes.Count, options.StrengthError, random);
         Vec3 CoilAxis(int axis) => strengths[Math.Max(0, sensor.Axes.ToList().IndexOf((SensorAxis)axis))] * Axis(axis);
-        Pose worn = (design with { Position = HeadScale * design.Position }).Moved(random.GaussianVector(SlipMm), random.GaussianVector(SlipRadians));
+        Pose worn = (design with { Position = HeadScale * design.Position })
+            .Moved(random.GaussianVector(SlipMm), random.GaussianVector(SlipRadians));
 
         // A sensor's frame is by definition the one nearest to its channels. The small identity settles a single channel's roll.
         Mat3 channels = new(Axis(0), Axis(1), Axis(2));
@@ -169,8 +183,15 @@ internal sealed class HelmetPhantom
         int source = Array.FindIndex(bodies, body => body.Name == drive.Source);
         Pose pose = PoseAt(source, time);
         Vec3 moment = pose.Rotation * bodies[source].CoilAxes.Row((int)drive.Coil);
-        return [.. Channels.Select((_, channel) => channel / options.Axes.Count is var sensor && sensor == source ? double.NaN
-            : Gains[channel] * moment.Length * DirectionOf(channel, time).Dot(bodies[source].Coil!.FieldAt(PoseAt(sensor, time).Position - pose.Position, moment)))];
+        double[] fields = new double[Channels.Length];
+        for (int channel = 0; channel < fields.Length; channel++)
+        {
+            int sensor = channel / options.Axes.Count;
+            Vec3 field = moment.Length * bodies[source].Coil!.FieldAt(PoseAt(sensor, time).Position - pose.Position, moment);
+            fields[channel] = sensor == source ? double.NaN : Gains[channel] * DirectionOf(channel, time).Dot(field);
+        }
+
+        return fields;
     }
 
     // The faults are on the first axis of the 2nd, 4th, 6th and 9th sensor, and the last axis of the 11th.
@@ -193,5 +214,6 @@ internal sealed class HelmetPhantom
     }
 
     // The axes are rows, in the body's frame; a coil's has its strength as its length.
-    private sealed record Body(string Name, Pose Pose, Coil? Coil, IReadOnlyList<SensorAxis> Axes, Mat3 ChannelAxes, Mat3 CoilAxes, Vec3 Sway, Vec3 Nod);
+    private sealed record Body(
+        string Name, Pose Pose, Coil? Coil, IReadOnlyList<SensorAxis> Axes, Mat3 ChannelAxes, Mat3 CoilAxes, Vec3 Sway, Vec3 Nod);
 }

@@ -97,7 +97,8 @@ internal sealed class LeastSquares
 
     // Solves (H + λD) δ = −g. The linear model then promises the cost a fall of δᵀ(λDδ − g).
     private bool TryStep(
-        in Matrix information, ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales, double damping, Span<double> step, out double promised)
+        in Matrix information, ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales,
+        double damping, Span<double> step, out double promised)
     {
         Matrix factor = factorSpace.Take(step.Length, step.Length);
         information.CopyTo(factor);

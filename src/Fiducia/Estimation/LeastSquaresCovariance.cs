@@ -95,25 +95,12 @@ internal readonly struct LeastSquaresCovariance
     }
 
     /// <summary>
-    /// Adds a block's columns of W, times a map, to a matrix with a row for each unknown. The covariance is WᵀW, so the
-    /// Gram matrix of such a sum is the covariance of Σ mapᵀδ: any linear function of any number of blocks.
+    /// A block's columns of W, as a new matrix. The covariance is WᵀW, so a sum of such columns, each times a map, has as its
+    /// Gram matrix the covariance of that linear function of any number of blocks.
     /// </summary>
-    public void AddRoot(in Matrix sum, StateBlock block, in Matrix map)
-    {
-        if (problem.TryGetColumn(block, out int column))
-        {
-            int height = root.Rows - column;
-            Dense.AddProduct(sum.RowRange(column, height), root.Slice(column, column, height, block.Dimension), map);
-        }
-    }
-
-    /// <summary>A block's columns of W, as a new matrix.</summary>
-    public Matrix Root(StateBlock block)
-    {
-        var columns = new Matrix(root.Rows, block.Dimension);
-        AddRoot(columns, block, Matrix.Identity(block.Dimension));
-        return columns;
-    }
+    public Matrix Root(StateBlock block) => problem.TryGetColumn(block, out int column)
+        ? root.ColumnRange(column, block.Dimension).Clone()
+        : new Matrix(root.Rows, block.Dimension);
 
     public List<StateBlock> Undetermined()
     {
@@ -134,19 +121,23 @@ internal readonly struct LeastSquaresCovariance
     {
         const int MostNames = 8;
         List<StateBlock> blocks = Undetermined();
-        string names = string.Join(", ", blocks.Take(MostNames)) + (blocks.Count > MostNames ? $" and {blocks.Count - MostNames} more" : "");
+        string names = string.Join(", ", blocks.Take(MostNames)) + (blocks.Count > MostNames
+            ? $" and {blocks.Count - MostNames} more"
+            : "");
         string ways = FreeDirections == 1 ? "1 degree of freedom is" : $"{FreeDirections} degrees of freedom are";
         return AllDetermined ? null : $"The measurements do not determine {names}: {ways} left open.";
     }
 
-    private static bool AreSmall(ReadOnlySpan<double> shares) => shares.IsEmpty || TensorPrimitives.Max(shares) <= LargestNullShare;
+    private static bool AreSmall(ReadOnlySpan<double> shares) =>
+        shares.IsEmpty || TensorPrimitives.Max(shares) <= LargestNullShare;
 
     private void AddTo(in Matrix covariance, StateBlock rows, StateBlock columns)
     {
         if (problem.TryGetColumn(rows, out int a) && problem.TryGetColumn(columns, out int b))
         {
             int top = Math.Max(a, b), height = root.Rows - top;
-            Dense.AddTransposedProduct(covariance, root.Slice(top, a, height, rows.Dimension), root.Slice(top, b, height, columns.Dimension));
+            Dense.AddTransposedProduct(
+                covariance, root.Slice(top, a, height, rows.Dimension), root.Slice(top, b, height, columns.Dimension));
         }
     }
 }

@@ -146,7 +146,9 @@ internal sealed class LeastSquaresProblem
             {
                 if (starts[b] >= starts[a])
                 {
-                    AddTo(information.Slice(starts[a], starts[b], height, blocks[b].Dimension), gram.Slice(row, column, height, blocks[b].Dimension));
+                    AddTo(
+                        information.Slice(starts[a], starts[b], height, blocks[b].Dimension),
+                        gram.Slice(row, column, height, blocks[b].Dimension));
                 }
             }
         }

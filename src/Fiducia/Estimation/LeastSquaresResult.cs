@@ -7,7 +7,8 @@ namespace Fiducia.Estimation;
 /// <param name="Cost">Σ ρ(|r|²) at the end: χ², when the losses are plain squares.</param>
 /// <param name="Rows">The number of residuals.</param>
 /// <param name="Unknowns">The number of free values.</param>
-internal readonly record struct LeastSquaresResult(bool Converged, int Iterations, double InitialCost, double Cost, int Rows, int Unknowns)
+internal readonly record struct LeastSquaresResult(
+    bool Converged, int Iterations, double InitialCost, double Cost, int Rows, int Unknowns)
 {
     public int DegreesOfFreedom => Rows - Unknowns;
 

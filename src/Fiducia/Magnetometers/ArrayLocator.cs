@@ -1,6 +1,8 @@
 namespace Fiducia.Magnetometers;
 
-/// <summary>Finds where the sensors of a magnetometer array are, from what they read of each other's coils or of external ones.</summary>
+/// <summary>
+/// Finds where the sensors of a magnetometer array are, from what they read of each other's coils or of external ones.
+/// </summary>
 public static class ArrayLocator
 {
     /// <summary>Locates the sensors, and then any external coils that have no pose.</summary>

@@ -30,7 +30,9 @@ public sealed record ArraySensor
     /// <summary>The axes that have a coil; null means the same as <see cref="Axes"/>.</summary>
     public IReadOnlyList<SensorAxis>? CoilAxes { get; init; }
 
-    /// <summary>Where the helmet's design puts it, in mm. It starts the search and sets the frame, but does not pull the fit.</summary>
+    /// <summary>
+    /// Where the helmet's design puts it, in mm. It starts the search and sets the frame, but does not pull the fit.
+    /// </summary>
     public Vec3? DesignPosition { get; init; }
 
     /// <summary>The design's rotation from sensor to helmet.</summary>
@@ -72,7 +74,8 @@ public sealed record ArraySetup
         if (Sensors.Count is 0 or > MostMembers || Sources.Count > MostMembers)
         {
             throw new FiduciaException(
-                $"An array has 1 to {MostMembers} sensors and at most {MostMembers} external sources, not {Sensors.Count} and {Sources.Count}.");
+                $"An array has 1 to {MostMembers} sensors and at most {MostMembers} external sources, "
+                + $"not {Sensors.Count} and {Sources.Count}.");
         }
 
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);

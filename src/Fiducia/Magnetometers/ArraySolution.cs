@@ -155,5 +155,8 @@ public sealed record FoundCoil
 /// <summary>The coil radius that the near field implies over the stated one, and the standard deviation of its logarithm.</summary>
 internal readonly record struct CoilSizeEstimate(double Ratio, double Sigma);
 
-/// <summary>Root mean squares over the amplitudes from one source to one sensor, in pT, and the residual in units of the noise.</summary>
-internal readonly record struct PairResidual(string Source, string Sensor, double Distance, double Field, double Residual, double Sigmas);
+/// <summary>
+/// Root mean squares over the amplitudes from one source to one sensor, in pT, and the residual in units of the noise.
+/// </summary>
+internal readonly record struct PairResidual(
+    string Source, string Sensor, double Distance, double Field, double Residual, double Sigmas);

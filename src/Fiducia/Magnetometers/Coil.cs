@@ -37,15 +37,19 @@ public sealed record Coil
     public double CurrentMilliamps { get; init; } = 1;
 
     /// <summary>The magnetic moment, in A·m².</summary>
-    public double Moment => MomentUnit * (Shape == CoilShape.Helmholtz ? 2 : 1) * Turns * CurrentMilliamps * Math.PI * RadiusMm * RadiusMm;
+    public double Moment =>
+        MomentUnit * (Shape == CoilShape.Helmholtz ? 2 : 1) * Turns * CurrentMilliamps * Math.PI * RadiusMm * RadiusMm;
 
     /// <summary>Far away and side on, the field is this over the distance cubed, in pT·mm³.</summary>
     internal double FarField => Permeability * Moment / MomentUnit;
 
     /// <summary>A point dipole of the given moment in A·m², at a current of 1 mA.</summary>
-    public static Coil Dipole(double moment) => new() { Shape = CoilShape.Dipole, RadiusMm = Math.Sqrt(moment / MomentUnit / Math.PI) };
+    public static Coil Dipole(double moment) =>
+        new() { Shape = CoilShape.Dipole, RadiusMm = Math.Sqrt(moment / MomentUnit / Math.PI) };
 
-    /// <summary>The exact field in pT, at an offset in mm from the centre of a coil that points along <paramref name="axis"/>.</summary>
+    /// <summary>
+    /// The exact field in pT, at an offset in mm from the centre of a coil that points along <paramref name="axis"/>.
+    /// </summary>
     public Vec3 FieldAt(Vec3 offset, Vec3 axis) => Sample(offset, axis.Normalized()).Field;
 
     /// <summary>The field and its derivatives, for a unit axis and a radius <paramref name="size"/> times the stated one.</summary>

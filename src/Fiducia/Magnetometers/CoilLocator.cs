@@ -35,7 +35,9 @@ public sealed record CoilEstimate
     /// <summary>The share of the readings' power that the coil explains.</summary>
     public required double Goodness { get; init; }
 
-    /// <summary>Ambiguous when another place fits as well, as behind a flat array; doubtful when the goodness is under 0.98.</summary>
+    /// <summary>
+    /// Ambiguous when another place fits as well, as behind a flat array; doubtful when the goodness is under 0.98.
+    /// </summary>
     public required SensorStatus Status { get; init; }
 }
 
@@ -55,17 +57,20 @@ public static class CoilLocator
     /// <param name="coil">The coil's shape and size; null for a point dipole.</param>
     /// <param name="near">Where it was a moment ago, if known: this skips the search, and settles an ambiguity.</param>
     /// <exception cref="FiduciaException">The readings do not determine it.</exception>
-    public static CoilEstimate Locate(IReadOnlyList<FieldChannel> channels, IReadOnlyList<double> fieldsPicotesla, Coil? coil = null, Vec3? near = null)
+    public static CoilEstimate Locate(
+        IReadOnlyList<FieldChannel> channels, IReadOnlyList<double> fieldsPicotesla, Coil? coil = null, Vec3? near = null)
     {
         ArgumentNullException.ThrowIfNull(channels);
         ArgumentNullException.ThrowIfNull(fieldsPicotesla);
         ArgumentOutOfRangeException.ThrowIfNotEqual(fieldsPicotesla.Count, channels.Count);
         coil?.Validate("the search");
         return TryLocate(channels, fieldsPicotesla, coil, near)
-            ?? throw new FiduciaException("The readings do not determine the coil's place. It takes at least seven channels at several places, with a signal.");
+            ?? throw new FiduciaException("The readings do not determine the coil's place. "
+                + "It takes at least seven channels at several places, with a signal.");
     }
 
-    internal static CoilEstimate? TryLocate(IReadOnlyList<FieldChannel> channels, IReadOnlyList<double> fields, Coil? coil, Vec3? near)
+    internal static CoilEstimate? TryLocate(
+        IReadOnlyList<FieldChannel> channels, IReadOnlyList<double> fields, Coil? coil, Vec3? near)
     {
         if (channels.Count <= Unknowns || !fields.All(double.IsFinite) || fields.All(field => field == 0))
         {
@@ -111,6 +116,7 @@ public static class CoilLocator
             () => model.Position.Vector,
             (Guesses, Refined),
             apart: 0.1 * extent);
-        return (minima[0].Position, minima.Ties(1e-9 * model.Power).Any(other => other.Position.DistanceTo(minima[0].Position) > 0.03 * extent));
+        return (minima[0].Position, minima.Ties(1e-9 * model.Power)
+            .Any(other => other.Position.DistanceTo(minima[0].Position) > 0.03 * extent));
     }
 }

@@ -40,7 +40,8 @@ public sealed class TriadCalibration
         ArgumentOutOfRangeException.ThrowIfNotEqual(couplings.Count, sensorToReference.Count);
         if (couplings.Count < LeastPoses || !couplings.All(IsUsable))
         {
-            throw new FiduciaException($"A calibration needs at least {LeastPoses} poses, each with couplings that are finite and not all zero.");
+            throw new FiduciaException(
+                $"A calibration needs at least {LeastPoses} poses, each with couplings that are finite and not all zero.");
         }
 
         var calibration = new TriadCalibration { workspace = Vec3.Mean([.. sensorToReference.Select(pose => pose.Position)]) };
@@ -56,7 +57,8 @@ public sealed class TriadCalibration
     /// <exception cref="FiduciaException">The couplings fit no pose.</exception>
     public UncertainPose Locate(Mat3 couplings) => TryLocate(couplings) is { } pose
         ? UncertainPose.From(pose, errors)
-        : throw new FiduciaException("The couplings fit no pose. Check their order and signs, and that the coils are those that were calibrated.");
+        : throw new FiduciaException(
+            "The couplings fit no pose. Check their order and signs, and that the coils are those that were calibrated.");
 
     private static bool IsUsable(Mat3 couplings) => TriadModel.Size(couplings) is > 0 and < double.PositiveInfinity;
 
@@ -92,7 +94,8 @@ public sealed class TriadCalibration
         var random = new SeededRandom(seed: 1);
         StateBlock[] later = [source.Offsets, sensor.Offsets, sensor.Centre];
         Array.ForEach(later, solver.Fix);
-        MultiStart.Search(solver, [source.Moments, sensor.Moments, source.Centre], Guess, () => source.Centre.Vector, (Guesses, Refined));
+        MultiStart.Search(
+            solver, [source.Moments, sensor.Moments, source.Centre], Guess, () => source.Centre.Vector, (Guesses, Refined));
 
         Array.ForEach(later, solver.Release);
         solver.Add(new NearZero(source.Offsets, OffsetSigmaMm));
@@ -112,7 +115,8 @@ public sealed class TriadCalibration
     // The couplings' size is √6 k/r³, so the gradient g of its logarithm points to the source and has the length 3/r.
     private (Vec3 Centre, double Strength) RoughSource(IReadOnlyList<Pose> poses, IReadOnlyList<Mat3> couplings)
     {
-        (Mat3 spread, Vec3 slope, double mean) = (default, default, couplings.Average(measured => Math.Log(TriadModel.Size(measured))));
+        (Mat3 spread, Vec3 slope, double mean) =
+            (default, default, couplings.Average(measured => Math.Log(TriadModel.Size(measured))));
         foreach ((Pose pose, Mat3 measured) in poses.Zip(couplings))
         {
             Vec3 arm = pose.Position - workspace;
@@ -144,7 +148,8 @@ public sealed class TriadCalibration
 
         if (2 * found < poses.Count)
         {
-            throw new FiduciaException("No source and sensor explain these couplings. Check their signs, and that the poses are in mm and in order.");
+            throw new FiduciaException(
+                "No source and sensor explain these couplings. Check their signs, and that the poses are in mm and in order.");
         }
 
         errors = new Matrix(6, 6);

@@ -74,7 +74,8 @@ public class LeastSquaresTests
     {
         foreach (var loss in new[] { default, RobustLoss.Huber(2), RobustLoss.Cauchy(2), RobustLoss.Tukey(2) })
         {
-            Assert.All([0.01, 1, 3.9, 4.1, 50], s => Assert.Equal((loss.Cost(s + 1e-6) - loss.Cost(s - 1e-6)) / 2e-6, loss.Weight(s), 1e-6));
+            Assert.All([0.01, 1, 3.9, 4.1, 50], s =>
+                Assert.Equal((loss.Cost(s + 1e-6) - loss.Cost(s - 1e-6)) / 2e-6, loss.Weight(s), 1e-6));
         }
     }
 
@@ -84,12 +85,14 @@ public class LeastSquaresTests
     public void Points_on_a_line_leave_the_roll_open_and_the_position_known(double x, double y)
     {
         var pose = new PoseBlock("the needle", new Pose(default, Rotation.FromRotationVector(new Vec3(0.1, 0.1, 0.1))));
-        var solver = Solver([.. new[] { -10.0, 0, 10 }.Select(s => new PointModel(pose, s * new Vec3(x, y, 0)) { Seen = s * new Vec3(x, y, 0) })]);
+        var solver = Solver(
+            [.. new[] { -10.0, 0, 10 }.Select(s => new PointModel(pose, s * new Vec3(x, y, 0)) { Seen = s * new Vec3(x, y, 0) })]);
 
         Assert.True(solver.Solve().Converged);
         var covariance = solver.Covariance();
 
-        Assert.Equal("The measurements do not determine the needle: 1 degree of freedom is left open.", covariance.DescribeUndetermined());
+        Assert.Equal(
+            "The measurements do not determine the needle: 1 degree of freedom is left open.", covariance.DescribeUndetermined());
         Assert.True(covariance.IsDetermined(pose, 0, 3));
         Assert.Equal(Noise * Noise / 3, covariance[pose][0, 0], 1e-9);
     }
@@ -109,13 +112,14 @@ public class LeastSquaresTests
         solver.Fix(links[0]);
         Assert.True(solver.Solve().Converged);
         var covariance = solver.Covariance();
-        Matrix joint = new(9, 9), root = new(597, 3);
+        Matrix joint = new(9, 9), root = covariance.Root(links[150]);
         covariance.CopyMarginal([links[150], links[0], links[70]], joint);
-        covariance.AddRoot(root, links[150], Matrix.Identity(3));
 
         Assert.Null(covariance.DescribeUndetermined());
         Near.Equal(new Vec3(199, 0, 0), links[^1].Vector, 1e-6);
-        Near.Equal(PlainMatrix.Build(9, 9, (i, j) => i % 3 != j % 3 || i / 3 == 1 || j / 3 == 1 ? 0 : i + j < 6 ? 150 : 70), joint, 1e-4);
+        Near.Equal(PlainMatrix.Build(9, 9, (i, j) => i % 3 != j % 3 || i / 3 == 1 || j / 3 == 1
+            ? 0
+            : i + j < 6 ? 150 : 70), joint, 1e-4);
         Near.Equal(covariance[links[150]], root.T().Times(root));
     }
 

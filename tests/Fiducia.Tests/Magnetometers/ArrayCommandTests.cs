@@ -23,7 +23,8 @@ public class ArrayCommandTests
         Assert.Equal(("", "degraded"), (temp.Rows("out/sensors.csv")[1]["gain_x"], temp.Rows("out/sensors.csv")[1]["status"]));
         Assert.Equal(
             ["dead", "flipped", "swapped", "swapped", "saturated"],
-            temp.Json("out/summary.json").GetProperty("faults").EnumerateArray().Select(fault => fault.GetProperty("kind").GetString()));
+            temp.Json("out/summary.json").GetProperty("faults").EnumerateArray()
+                .Select(fault => fault.GetProperty("kind").GetString()));
     }
 
     [Fact]
@@ -37,14 +38,16 @@ public class ArrayCommandTests
         file.Remove("axes");
         (file["positions"], file["amplitudes"]) = ("first/positions.tsv", Repository.PathOf("examples", "array", "amplitudes.csv"));
 
-        CommandRun.Of("array", "locate", temp.Write("array.json", file.ToJsonString()), "--no-report", "-o", temp["second"]).Succeeds();
+        CommandRun.Of("array", "locate", temp.Write("array.json", file.ToJsonString()), "--no-report", "-o", temp["second"])
+            .Succeeds();
 
         // MNE splits on tabs alone, looks the columns up by these names, and converts every cell to a number.
         string[][] rows = [.. temp.Read("first/positions.tsv").TrimEnd('\n').Split('\n').Select(line => line.Split('\t'))];
         Assert.Equal(["name", "Px", "Py", "Pz", "Ox", "Oy", "Oz"], rows[0]);
         Assert.Equal(("S001-X", 37), (rows[1][0], rows.Length));
         Assert.All(rows[1..], row => Assert.Equal(1, Vec3.From(Array.ConvertAll(row[4..], Parse)).Length, 1e-6));
-        Assert.All(temp.Rows("first/sensors.csv").Zip(temp.Rows("second/sensors.csv")), pair => Near.Equal(Position(pair.First), Position(pair.Second), 1e-3));
+        Assert.All(temp.Rows("first/sensors.csv").Zip(temp.Rows("second/sensors.csv")), pair =>
+            Near.Equal(Position(pair.First), Position(pair.Second), 1e-3));
         Assert.Contains("Residuals by pair", temp.Read("first/report.html"));
     }
 
@@ -56,7 +59,8 @@ public class ArrayCommandTests
         CommandRun.Of("array", "track", Repository.PathOf("examples", "array", "moving", "array.json"), "-o", temp["out"]).Succeeds();
 
         var truth = temp.Rows(Repository.PathOf("examples", "array", "moving", "truth.csv"));
-        Assert.Equal(truth.Select(row => (row["time_s"], row["sensor"])), temp.Rows("out/track.csv").Select(row => (row["time_s"], row["sensor"])));
+        Assert.Equal(truth.Select(row => (row["time_s"], row["sensor"])), temp.Rows("out/track.csv")
+            .Select(row => (row["time_s"], row["sensor"])));
         AssertFollows(truth, temp.Rows("out/track.csv"));
         Assert.InRange(temp.Json("out/summary.json").GetProperty("largest_shift_mm").GetDouble(), 1.8, 2.6);
     }
@@ -65,7 +69,8 @@ public class ArrayCommandTests
     public void A_raw_recording_is_tracked_with_a_coil_on_the_head()
     {
         using var temp = new TempFolder();
-        CommandRun.Of("array", "simulate", "--sensors", "8", "--external", "3", "--head-coils", "1", "--drive", "multiplexed", "--sweeps", "2", "-o", temp["in"]).Succeeds();
+        CommandRun.Of("array", "simulate", "--sensors", "8", "--external", "3", "--head-coils", "1",
+            "--drive", "multiplexed", "--sweeps", "2", "-o", temp["in"]).Succeeds();
 
         CommandRun.Of("array", "track", temp["in/array.json"], "--window", "1", "--no-report", "-o", temp["out"]).Succeeds();
 
@@ -81,7 +86,8 @@ public class ArrayCommandTests
         CommandRun.Of("array", "simulate", "--sensors", "3", "--axes", "1", "-o", temp["in"]).Succeeds();
 
         CommandRun.Of("array", "locate", temp["in/array.json"], "-o", temp["out"]).Fails(1, "determine no sensor's pose");
-        CommandRun.Of("array", "locate", example, "--method", "pairwise", "--fit-axes", "-o", temp["out"]).Fails(2, "needs the joint method");
+        CommandRun.Of("array", "locate", example, "--method", "pairwise", "--fit-axes", "-o", temp["out"])
+            .Fails(2, "needs the joint method");
         CommandRun.Of("array", "track", example, "-o", temp["out"]).Fails(1, "time_s");
         Assert.False(Directory.Exists(temp["out"]));
     }
@@ -93,7 +99,8 @@ public class ArrayCommandTests
         {
             double[] c = Array.ConvertAll(Fiducia.Formats.Tables.ColumnNames.Covariance, column => Parse(pair.First[column]));
             Vec3 error = Position(pair.First) - Position(pair.Second);
-            return (error.Length, Squared: new Mat3(new(c[0], c[1], c[2]), new(c[1], c[3], c[4]), new(c[2], c[4], c[5])).MahalanobisSquared(error));
+            return (error.Length, Squared: new Mat3(new(c[0], c[1], c[2]), new(c[1], c[3], c[4]), new(c[2], c[4], c[5]))
+                .MahalanobisSquared(error));
         }).ToList();
         Assert.InRange(errors.Average(error => error.Length), 0, 0.3);
         Assert.InRange(errors.Average(error => error.Squared), 1, 4.5);

@@ -33,7 +33,9 @@ public class ArrayFaultTests
 
             ArraySolution solution = phantom.Locate();
 
-            Assert.Equal([$"S002 {first} Dead", $"S004 {first} Flipped", $"S006 {first} Swapped", $"S009 {first} Swapped", "S011 Z Saturated"], FaultsOf(solution));
+            Assert.Equal(
+                [$"S002 {first} Dead", $"S004 {first} Flipped", $"S006 {first} Swapped", $"S009 {first} Swapped", "S011 Z Saturated"],
+                FaultsOf(solution));
             Assert.Equal(5, solution.Sensors.Count(sensor => sensor.Status == SensorStatus.Degraded));
             phantom.AssertAccurate(solution, degrees: 0.12);
         }
@@ -77,13 +79,18 @@ public class ArrayFaultTests
         var random = new SeededRandom(7);
         FieldAmplitude Spoil(FieldAmplitude a) => (fault, a) switch
         {
-            ("dead with noise", { Sensor: "S005", Axis: SensorAxis.Y }) or ("dead coil", { Source: "S005", Coil: SensorAxis.Y }) or ("dead sensor", { Sensor: "S005" }) =>
+            ("dead with noise", { Sensor: "S005", Axis: SensorAxis.Y })
+                or ("dead coil", { Source: "S005", Coil: SensorAxis.Y })
+                or ("dead sensor", { Sensor: "S005" }) =>
                 a with { FieldPicotesla = random.Gaussian(0.2) },
-            ("reversed coil", { Source: "S005", Coil: SensorAxis.Y }) or ("two reversed", { Sensor: "S005", Axis: not SensorAxis.Z }) =>
+            ("reversed coil", { Source: "S005", Coil: SensorAxis.Y })
+                or ("two reversed", { Sensor: "S005", Axis: not SensorAxis.Z }) =>
                 a with { FieldPicotesla = -a.FieldPicotesla },
-            ("swapped axes", { Sensor: "S005", Axis: not SensorAxis.Z }) => a with { Axis = 1 - (int)a.Axis == 0 ? SensorAxis.X : SensorAxis.Y },
+            ("swapped axes", { Sensor: "S005", Axis: not SensorAxis.Z }) =>
+                a with { Axis = 1 - (int)a.Axis == 0 ? SensorAxis.X : SensorAxis.Y },
             ("swapped cables", { Sensor: "S005" or "S006" }) => a with { Sensor = a.Sensor == "S005" ? "S006" : "S005" },
-            ("soft saturation", { Sensor: "S005", Axis: SensorAxis.Y }) => a with { FieldPicotesla = 1500 * Math.Tanh(a.FieldPicotesla / 1500) },
+            ("soft saturation", { Sensor: "S005", Axis: SensorAxis.Y }) =>
+                a with { FieldPicotesla = 1500 * Math.Tanh(a.FieldPicotesla / 1500) },
             ("noisy", { Sensor: "S005", Axis: SensorAxis.Y }) => a with { FieldPicotesla = a.FieldPicotesla + random.Gaussian(3) },
             ("garbage", { Sensor: "S005", Axis: SensorAxis.Y }) => a with { FieldPicotesla = random.Gaussian(500) },
             ("wild rows", _) when random.Uniform() < 0.02 => a with { FieldPicotesla = random.Gaussian(2000) },
@@ -148,7 +155,8 @@ public class ArrayFaultTests
     {
         var phantom = new HelmetPhantom(Small);
 
-        ArraySolution solution = phantom.Locate(amplitudes: phantom.Amplitudes().Select(a => a with { FieldPicotesla = a.FieldPicotesla / 1000 }));
+        ArraySolution solution =
+            phantom.Locate(amplitudes: phantom.Amplitudes().Select(a => a with { FieldPicotesla = a.FieldPicotesla / 1000 }));
 
         Assert.Contains(solution.Warnings, warning => warning.Contains("times the size of its design"));
     }

@@ -16,9 +16,12 @@ public class ArrayFormatTests
          "amplitudes": "amplitudes.csv"}
         """;
 
-    private const string Amplitudes = "time_s,source,coil,sensor,axis,field_pT,noise_pT\n0,A,y,B,z,12.5,0.2\n0,e,Z,a,Y,-3,\n1,B,z,A,z,,\n1,B,z,A,y,4,1\n";
-    private const string Schedule = "source,coil,start_s,end_s,frequency_hz,phase_deg,current_mA\nA,y,0.1,0.3,0,,\nB,z,0.4,0.9,13,90,-1\n";
-    private const string Layout = "name\tPx\tPy\tPz\tOx\tOy\tOz\nG2-A1-RAD\t0.09\t0\t0\t2\t0\t0\nG2-A1-TAN\t0.09\t0\t0\t0\t0\t1\nK7 [Z]\t0\t0.09\t0\t0\t1\t0\nref\tn/a\tn/a\tn/a\tn/a\tn/a\tn/a\n";
+    private const string Amplitudes =
+        "time_s,source,coil,sensor,axis,field_pT,noise_pT\n0,A,y,B,z,12.5,0.2\n0,e,Z,a,Y,-3,\n1,B,z,A,z,,\n1,B,z,A,y,4,1\n";
+    private const string Schedule =
+        "source,coil,start_s,end_s,frequency_hz,phase_deg,current_mA\nA,y,0.1,0.3,0,,\nB,z,0.4,0.9,13,90,-1\n";
+    private const string Layout = "name\tPx\tPy\tPz\tOx\tOy\tOz\nG2-A1-RAD\t0.09\t0\t0\t2\t0\t0\nG2-A1-TAN\t0.09\t0\t0\t0\t0\t1\n"
+        + "K7 [Z]\t0\t0.09\t0\t0\t1\t0\nref\tn/a\tn/a\tn/a\tn/a\tn/a\tn/a\n";
 
     private static readonly ArraySetup Setup = ReadSetup(Encoding.UTF8.GetBytes(Array));
 
@@ -55,7 +58,9 @@ public class ArrayFormatTests
         var frames = new ArrayTables(Setup).ReadAmplitudes(Table(Amplitudes), timed: true).ToList();
 
         Assert.Equal([(0.0, 2), (1.0, 1)], frames.Select(frame => (frame.Time, frame.Amplitudes.Count)));
-        Assert.Equal(new FieldAmplitude { Source = "E", Coil = SensorAxis.Z, Sensor = "A", Axis = SensorAxis.Y, FieldPicotesla = -3 }, frames[0].Amplitudes[1]);
+        Assert.Equal(
+            new FieldAmplitude { Source = "E", Coil = SensorAxis.Z, Sensor = "A", Axis = SensorAxis.Y, FieldPicotesla = -3 },
+            frames[0].Amplitudes[1]);
     }
 
     [Theory]
@@ -66,7 +71,8 @@ public class ArrayFormatTests
     [InlineData("0.2", "0", "noise must be above zero")]
     [InlineData("field_pT", "field_nT", "another unit")]
     public void Wrong_amplitudes_are_explained(string old, string wrong, string message) => Assert.Contains(
-        message, Assert.Throws<FiduciaException>(() => new ArrayTables(Setup).ReadAmplitudes(Table(Amplitudes.Replace(old, wrong)), false).ToList()).Message);
+        message, Assert.Throws<FiduciaException>(
+            () => new ArrayTables(Setup).ReadAmplitudes(Table(Amplitudes.Replace(old, wrong)), false).ToList()).Message);
 
     [Fact]
     public void A_schedule_gives_phases_and_currents() => Assert.Equal(
@@ -102,7 +108,8 @@ public class ArrayFormatTests
     public void The_first_versions_samples_still_open()
     {
         var input = new ArrayInput(Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "array", "array.json"), new());
-        using var positions = TableReader.Open(Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "array", "positions.tsv"));
+        using var positions =
+            TableReader.Open(Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "array", "positions.tsv"));
 
         Assert.Equal(18, input.Frames(null, _ => { }).Sum(frame => frame.Amplitudes.Count));
         Assert.Equal(["S001", "S002"], FilPositions.Read(positions).Sensors.Select(sensor => sensor.Name));
@@ -111,7 +118,8 @@ public class ArrayFormatTests
     [Fact]
     public void The_readers_survive_fuzzing()
     {
-        string recording = "time_s,A_y_pT,A_z_pT,B_z_pT\n" + string.Concat(Enumerable.Range(0, 100).Select(i => FormattableString.Invariant($"{i / 100.0},{i % 7},{i % 3},{i}\n")));
+        string recording = "time_s,A_y_pT,A_z_pT,B_z_pT\n" + string.Concat(Enumerable.Range(0, 100).Select(i =>
+            FormattableString.Invariant($"{i / 100.0},{i % 7},{i % 3},{i}\n")));
         void Demodulate(TableReader schedule, TableReader samples)
         {
             var tables = new ArrayTables(Setup);
@@ -131,12 +139,15 @@ public class ArrayFormatTests
     {
         var phantom = new Fiducia.Simulation.Magnetometers.HelmetPhantom(Helmets.Small with { Sensors = 3 });
         string table = "source,coil,sensor,axis,field_pT\n" + string.Concat(
-            phantom.Amplitudes().Select(a => FormattableString.Invariant($"{a.Source},{a.Coil},{a.Sensor},{a.Axis},{a.FieldPicotesla:0.0}\n")));
+            phantom.Amplitudes()
+                .Select(a => FormattableString.Invariant($"{a.Source},{a.Coil},{a.Sensor},{a.Axis},{a.FieldPicotesla:0.0}\n")));
 
-        Fuzz.Run(table, bytes => phantom.Locate(amplitudes: new ArrayTables(phantom.Setup).ReadAmplitudes(Table(bytes), false).SelectMany(frame => frame.Amplitudes)));
+        Fuzz.Run(table, bytes => phantom.Locate(
+            amplitudes: new ArrayTables(phantom.Setup).ReadAmplitudes(Table(bytes), false).SelectMany(frame => frame.Amplitudes)));
     }
 
-    private static ArraySetup ReadSetup(byte[] bytes) => JsonFile.Read<ArrayJson>(new MemoryStream(bytes), "array.json").ToSetup(null);
+    private static ArraySetup ReadSetup(byte[] bytes) =>
+        JsonFile.Read<ArrayJson>(new MemoryStream(bytes), "array.json").ToSetup(null);
 
     private static TableReader Table(string text) => Table(Encoding.UTF8.GetBytes(text));
 

@@ -61,7 +61,8 @@ public class ArrayLocatorTests
         var phantom = new HelmetPhantom(Small with { Sensors = 20, Axes = TwoAxes });
         ArraySetup Keeping(int every) => phantom.Setup with
         {
-            Sensors = [.. phantom.Setup.Sensors.Select((s, i) => s with { DesignOrientation = null, DesignPosition = i % every == 0 ? s.DesignPosition : null })],
+            Sensors = [.. phantom.Setup.Sensors.Select(
+                (s, i) => s with { DesignOrientation = null, DesignPosition = i % every == 0 ? s.DesignPosition : null })],
         };
 
         ArraySolution blind = phantom.Locate(setup: Keeping(100)), helped = phantom.Locate(setup: Keeping(4));
@@ -76,7 +77,8 @@ public class ArrayLocatorTests
     public void Sensors_that_point_anywhere_are_found_blind_up_to_their_mirror_image()
     {
         var random = new SeededRandom(3);
-        Pose[] poses = [.. Enumerable.Range(0, 16).Select(i => new Pose(30 * new Vec3(i % 4, i / 4, 0) + random.GaussianVector(3), random.AnyRotation()))];
+        Pose[] poses = [.. Enumerable.Range(0, 16)
+            .Select(i => new Pose(30 * new Vec3(i % 4, i / 4, 0) + random.GaussianVector(3), random.AnyRotation()))];
         var setup = new ArraySetup { Sensors = [.. poses.Select((_, i) => new ArraySensor { Name = $"{i}", Coil = Small.Coil })] };
         var amplitudes =
             from i in Enumerable.Range(0, 16)
@@ -95,7 +97,8 @@ public class ArrayLocatorTests
         var found = ArrayLocator.Locate(setup, amplitudes, null, null, TestContext.Current.CancellationToken).Sensors;
 
         Assert.All(found.Zip(poses), pair => Assert.Equal(
-            pair.Second.Position.DistanceTo(poses[0].Position), pair.First.SensorToHelmet.Value.Pose.Position.DistanceTo(found[0].SensorToHelmet.Value.Pose.Position), 1e-4));
+            pair.Second.Position.DistanceTo(poses[0].Position),
+            pair.First.SensorToHelmet.Value.Pose.Position.DistanceTo(found[0].SensorToHelmet.Value.Pose.Position), 1e-4));
         Assert.All(found, sensor => Assert.Equal(SensorStatus.Ambiguous, sensor.Status));
     }
 
@@ -125,12 +128,14 @@ public class ArrayLocatorTests
     {
         var few = new HelmetPhantom(Small with { Sensors = 4, Axes = OneAxis });
         var phantom = new HelmetPhantom(Small);
-        var starved = phantom.Amplitudes().Where(a => a.Source != "S003" && (a.Sensor != "S003" || a is { Source: "S001", Coil: SensorAxis.Z }));
+        var starved = phantom.Amplitudes()
+            .Where(a => a.Source != "S003" && (a.Sensor != "S003" || a is { Source: "S001", Coil: SensorAxis.Z }));
 
         ArraySolution solution = phantom.Locate(amplitudes: starved);
 
         Assert.Contains("determine no sensor's pose", Assert.Throws<FiduciaException>(() => few.Locate()).Message);
-        Assert.Equal(["S003"], solution.Sensors.Where(s => s is { Status: SensorStatus.Undetermined, SensorToHelmet: null }).Select(s => s.Name));
+        Assert.Equal(["S003"], solution.Sensors.Where(s => s is { Status: SensorStatus.Undetermined, SensorToHelmet: null })
+            .Select(s => s.Name));
         Assert.Contains(solution.Warnings, warning => warning.Contains("do not determine the pose of S003"));
         phantom.AssertAccurate(solution, millimetres: 0.1);
     }
@@ -152,7 +157,8 @@ public class ArrayLocatorTests
         var phantom = new HelmetPhantom(Small with { Sensors = 8 });
         var random = new SeededRandom(1);
 
-        Assert.Throws<FiduciaException>(() => phantom.Locate(amplitudes: phantom.Amplitudes().Select(a => a with { FieldPicotesla = random.Gaussian() })));
+        Assert.Throws<FiduciaException>(
+            () => phantom.Locate(amplitudes: phantom.Amplitudes().Select(a => a with { FieldPicotesla = random.Gaussian() })));
     }
 
     [Fact]
@@ -161,7 +167,8 @@ public class ArrayLocatorTests
         HelmetOptions one = External with { Sensors = 4, ExternalSources = 1, GainError = 0 };
         var designed = new HelmetPhantom(one);
 
-        Assert.All(new HelmetPhantom(one with { HasDesign = false }).Locate().Sensors, sensor => Assert.Equal(SensorStatus.Ambiguous, sensor.Status));
+        Assert.All(new HelmetPhantom(one with { HasDesign = false }).Locate().Sensors, sensor =>
+            Assert.Equal(SensorStatus.Ambiguous, sensor.Status));
         Assert.InRange(designed.Errors(designed.Locate()).Millimetres, 0, 1);
     }
 
@@ -199,7 +206,9 @@ public class ArrayLocatorTests
         var perfect = new HelmetPhantom(Small with { Sensors = 6, GainError = 0, NoisePicotesla = 0 });
 
         perfect.AssertAccurate(perfect.Locate(options), 1e-4, 1e-4);
-        Assert.Contains("six amplitudes", Assert.Throws<FiduciaException>(() => new HelmetPhantom(Small with { Axes = TwoAxes }).Locate(options)).Message);
+        Assert.Contains(
+            "six amplitudes",
+            Assert.Throws<FiduciaException>(() => new HelmetPhantom(Small with { Axes = TwoAxes }).Locate(options)).Message);
     }
 
     [Fact]
@@ -217,7 +226,8 @@ public class ArrayLocatorTests
     public void The_manuals_example_runs()
     {
         var phantom = new HelmetPhantom(Small);
-        (IEnumerable<string> names, IEnumerable<FieldAmplitude> amplitudes) = (phantom.Setup.Sensors.Select(sensor => sensor.Name), phantom.Amplitudes());
+        (IEnumerable<string> names, IEnumerable<FieldAmplitude> amplitudes) =
+            (phantom.Setup.Sensors.Select(sensor => sensor.Name), phantom.Amplitudes());
 
 #pragma warning disable xUnit1051 // The manual's call has no cancellation.
         var coil = new Coil { Shape = CoilShape.Helmholtz, RadiusMm = 5, CurrentMilliamps = 1 };

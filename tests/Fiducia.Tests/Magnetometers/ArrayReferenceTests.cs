@@ -24,12 +24,15 @@ public partial class ArrayReferenceTests(ITestOutputHelper output)
         var truth = Truth(Repository.Data("array", set, "truth.csv"));
         foreach (ArrayMethod method in Enum.GetValues<ArrayMethod>().Take(input.Setup.Sensors[0].Axes.Count == 3 ? 2 : 1))
         {
-            var sensors = ArrayLocator.Locate(input.Setup, amplitudes, new() { Method = method }, null, TestContext.Current.CancellationToken).Sensors;
+            var sensors = ArrayLocator.Locate(
+                input.Setup, amplitudes, new() { Method = method }, null, TestContext.Current.CancellationToken).Sensors;
             UncertainPose[] found = [.. sensors.Select(sensor => sensor.SensorToHelmet.Value)];
             Pose fit = RigidFit.Points([.. truth.Select(row => row.Pose.Position)], [.. found.Select(pose => pose.Pose.Position)]);
             double millimetres = Statistics.Rms(found.Zip(truth, (a, b) => a.Pose.Position.DistanceTo(fit * b.Pose.Position)));
-            double degrees = double.RadiansToDegrees(Statistics.Rms(found.Zip(truth, (a, b) => a.Pose.Rotation.AngleTo(fit.Rotation * b.Pose.Rotation))));
-            double gains = 100 * Statistics.Rms(sensors.Zip(truth).SelectMany(pair => pair.First.Gains.OfType<double>().Zip(pair.Second.Gains, (a, b) => a - b)));
+            double degrees = double.RadiansToDegrees(
+                Statistics.Rms(found.Zip(truth, (a, b) => a.Pose.Rotation.AngleTo(fit.Rotation * b.Pose.Rotation))));
+            double gains = 100 * Statistics.Rms(sensors.Zip(truth).SelectMany(pair =>
+                pair.First.Gains.OfType<double>().Zip(pair.Second.Gains, (a, b) => a - b)));
             double expected = Math.Sqrt(found.Average(pose => pose.PositionCovariance.Trace));
             output.WriteLine($"{set} {method}: {millimetres:G2} mm (expected {expected:G2}), {degrees:G2}°, gains {gains:G2} %");
 
@@ -54,12 +57,16 @@ public partial class ArrayReferenceTests(ITestOutputHelper output)
             var direction = new Vec3(Math.Sin(polar) * Math.Cos(azimuth), Math.Sin(polar) * Math.Sin(azimuth), Math.Cos(polar));
             return new FieldChannel { Position = Millimetres(at), Direction = direction, Baseline = 1000 * Number(at + 40) * direction };
         });
-        var samples = Enumerable.Range(0, 1700).Select(n => (n / 1000.0, Array.ConvertAll(used, i => Number(60756 + 8 * (Channels * n + i)) * 1e9 * Number(16924 + 16 * i))));
-        var drives = Enumerable.Range(0, 5).Select(j => new Drive($"coil {j}", SensorAxis.Z, 0.13 + 0.31 * j, 0.38 + 0.31 * j, Frequency: 80.7));
+        var samples = Enumerable.Range(0, 1700).Select(
+            n => (n / 1000.0, Array.ConvertAll(used, i => Number(60756 + 8 * (Channels * n + i)) * 1e9 * Number(16924 + 16 * i))));
+        var drives = Enumerable.Range(0, 5)
+            .Select(j => new Drive($"coil {j}", SensorAxis.Z, 0.13 + 0.31 * j, 0.38 + 0.31 * j, Frequency: 80.7));
 
-        var frames = new Demodulator([.. used.Select(i => new ChannelName($"{i}", SensorAxis.Z))], drives, new() { MainsHz = 50 }).Run(samples);
+        var frames = new Demodulator([.. used.Select(i => new ChannelName($"{i}", SensorAxis.Z))], drives, new() { MainsHz = 50 })
+            .Run(samples);
         double[] distances = [.. frames.Select((frame, j) =>
-            CoilLocator.Locate(channels, [.. frame.Amplitudes.Select(a => a.FieldPicotesla)]).Position.DistanceTo(Millimetres(57584 + 64 * j)))];
+            CoilLocator.Locate(channels, [.. frame.Amplitudes.Select(a => a.FieldPicotesla)]).Position.DistanceTo(
+                Millimetres(57584 + 64 * j)))];
 
         output.WriteLine($"kit-markers: {string.Join(", ", distances.Select(distance => $"{distance:0.000}"))} mm from the vendor's");
         Assert.Equal(5, distances.Length);
@@ -78,8 +85,10 @@ public partial class ArrayReferenceTests(ITestOutputHelper output)
 
         var pairs = check.ConvertAll(row => (Truth: row.Pose, Found: calibration.Locate(row.Couplings).Pose));
         double millimetres = Statistics.Rms(pairs.Select(pair => pair.Found.Position.DistanceTo(pair.Truth.Position)));
-        double degrees = double.RadiansToDegrees(Statistics.Rms(pairs.Select(pair => pair.Found.Rotation.AngleTo(pair.Truth.Rotation))));
-        output.WriteLine($"ilemt {mounting}: {millimetres:0.00} mm (expected {calibration.RmsMm:0.00}) and {degrees:0.00}° over {pairs.Count} poses");
+        double degrees = double.RadiansToDegrees(
+            Statistics.Rms(pairs.Select(pair => pair.Found.Rotation.AngleTo(pair.Truth.Rotation))));
+        output.WriteLine($"ilemt {mounting}: "
+            + $"{millimetres:0.00} mm (expected {calibration.RmsMm:0.00}) and {degrees:0.00}° over {pairs.Count} poses");
         Assert.InRange(millimetres, 0, 1);
     }
 
@@ -100,12 +109,17 @@ public partial class ArrayReferenceTests(ITestOutputHelper output)
         .Select(row => (new Pose(Vec3.From(row), Rotation.FromQuaternion(row[3], row[4], row[5], row[6])), row[7..]))];
 
     // The stage turns about z alone. A coupling is the modulus, with the sign of the real part.
-    private static List<(Pose Pose, Mat3 Couplings)> Stage(string name) => [.. File.ReadLines(Repository.Data("array", "ilemt", name)).Select(line =>
+    private static List<(Pose Pose, Mat3 Couplings)> Stage(string name) =>
+        [.. File.ReadLines(Repository.Data("array", "ilemt", name)).Select(line =>
     {
         string[] cells = line.Split('\t');
         double[] pose = Array.ConvertAll(cells[..6], Parse), values = Array.ConvertAll(cells[6..15], cell =>
-            ComplexNumber().Match(cell).Groups is var parts ? Math.CopySign(new Complex(Parse(parts[1].Value), Parse(parts[2].Value)).Magnitude, Parse(parts[1].Value)) : 0);
-        return (new Pose(Vec3.From(pose), Rotation.FromRotationVector(double.DegreesToRadians(pose[5]) * Vec3.UnitZ)), Mat3.From(new Matrix(values, 3, 3)).Transposed());
+            ComplexNumber().Match(cell).Groups is var parts
+                ? Math.CopySign(new Complex(Parse(parts[1].Value), Parse(parts[2].Value)).Magnitude, Parse(parts[1].Value))
+                : 0);
+        return (
+            new Pose(Vec3.From(pose), Rotation.FromRotationVector(double.DegreesToRadians(pose[5]) * Vec3.UnitZ)),
+            Mat3.From(new Matrix(values, 3, 3)).Transposed());
     })];
 
     private static double Parse(string text) => double.Parse(text, CultureInfo.InvariantCulture);

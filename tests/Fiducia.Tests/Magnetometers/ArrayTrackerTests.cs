@@ -45,7 +45,20 @@ public class ArrayTrackerTests
 
         Assert.Equal([SensorStatus.Ok, SensorStatus.Coasting, SensorStatus.Ok], tracked[5].Sensors.Select(sensor => sensor.Status));
         Assert.True(HelmetErrors.Of(before, tracked[6].Sensors).Millimetres > 2);
-        Assert.True(HelmetErrors.Of(after, tracked[6].Sensors) is { Millimetres: < 0.3, PositionChiSquare: < 6 }, $"{HelmetErrors.Of(after, tracked[6].Sensors)}");
+        Assert.True(
+            HelmetErrors.Of(after, tracked[6].Sensors) is { Millimetres: < 0.3, PositionChiSquare: < 6 },
+            $"{HelmetErrors.Of(after, tracked[6].Sensors)}");
+    }
+
+    [Fact]
+    public void A_source_that_stays_on_for_two_frames_does_not_end_the_first_sweep()
+    {
+        var phantom = new HelmetPhantom(Small with { Sensors = 4, Sweeps = 2 });
+
+        var (taken, sweep) = ArrayTracker.FirstSweep(
+            phantom.Setup, phantom.Frames().SelectMany(frame => new[] { frame, frame }).GetEnumerator());
+
+        Assert.Equal((8, 4), (taken.Count, sweep.DistinctBy(amplitude => amplitude.Source).Count()));
     }
 
     [Fact]
@@ -61,7 +74,7 @@ public class ArrayTrackerTests
 
     private static IEnumerable<TrackedFrame> Track(HelmetPhantom phantom, IEnumerable<AmplitudeFrame> frames, double wanderMm = 1)
     {
-        var start = new ArrayFit(phantom.Setup, ArrayTracker.FirstSweep(frames.GetEnumerator()).Sweep, new());
+        var start = new ArrayFit(phantom.Setup, ArrayTracker.FirstSweep(phantom.Setup, frames.GetEnumerator()).Sweep, new());
         return frames.Select(new ArrayTracker(start, new Wander(wanderMm, double.DegreesToRadians(wanderMm))).Step);
     }
 }

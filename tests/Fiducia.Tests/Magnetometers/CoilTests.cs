@@ -34,7 +34,8 @@ public class CoilTests
     [Fact]
     public void A_flat_array_cannot_tell_above_from_below_unless_told()
     {
-        FieldChannel[] channels = [.. Enumerable.Range(0, 25).Select(i => new FieldChannel { Position = 20 * new Vec3(i % 5, i / 5, 0), Direction = Vec3.UnitZ })];
+        FieldChannel[] channels = [.. Enumerable.Range(0, 25)
+            .Select(i => new FieldChannel { Position = 20 * new Vec3(i % 5, i / 5, 0), Direction = Vec3.UnitZ })];
         var place = new Vec3(30, 45, 35);
         double[] fields = Array.ConvertAll(channels, channel => Small.FieldAt(channel.Position - place, new Vec3(1, 0, 1)).Z);
 
@@ -49,12 +50,13 @@ public class CoilTests
     public void A_calibrated_triad_finds_poses_at_any_angle(int handedness)
     {
         var random = new SeededRandom(2 + handedness);
-        Mat3 Rough() => new(Vec3.UnitX + random.GaussianVector(0.05), Vec3.UnitY + random.GaussianVector(0.05), Vec3.UnitZ + random.GaussianVector(0.05));
+        Mat3 Rough() => Mat3.Identity + 0.05 * new Mat3(random.GaussianVector(), random.GaussianVector(), random.GaussianVector());
         Mat3 moments = handedness * (Rough() * random.AnyRotation().ToMatrix()), axes = Rough() * random.AnyRotation().ToMatrix();
         Mat3 Couplings(Pose pose)
         {
             Vec3 Row(int coil) => moments.Row(coil).Length * (axes * (pose.Rotation.Inverse()
-                * Small.FieldAt(pose * new Vec3(3, -8, 12) - new Vec3(20, -220, coil), moments.Row(coil)))) + random.GaussianVector(5e-4);
+                * Small.FieldAt(pose * new Vec3(3, -8, 12) - new Vec3(20, -220, coil), moments.Row(coil))))
+                    + random.GaussianVector(5e-4);
             return new Mat3(Row(0), Row(1), Row(2));
         }
 
@@ -63,7 +65,9 @@ public class CoilTests
         var calibration = TriadCalibration.Fit(poses[..40], [.. poses[..40].Select(Couplings)]);
 
         Assert.All(poses[40..], pose => Near.Equal(pose, calibration.Locate(Couplings(pose)).Pose, 1, 0.01));
-        Assert.InRange(Statistics.Rms(poses[40..].Select(pose => calibration.Locate(Couplings(pose)).Pose.Position.DistanceTo(pose.Position))) / calibration.RmsMm, 0.6, 1.7);
+        Assert.InRange(
+            Statistics.Rms(poses[40..].Select(pose => calibration.Locate(Couplings(pose)).Pose.Position.DistanceTo(pose.Position)))
+            / calibration.RmsMm, 0.6, 1.7);
         Assert.Throws<FiduciaException>(() => calibration.Locate(Mat3.Diagonal(1, 0, 0)));
     }
 }

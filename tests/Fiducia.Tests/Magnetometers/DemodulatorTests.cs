@@ -22,7 +22,8 @@ public class DemodulatorTests
         var amplitudes = demodulator.Run(phantom.Recording()).SelectMany(frame => frame.Amplitudes).ToList();
 
         Assert.Equal(truth.Count, amplitudes.Count);
-        Assert.InRange(Statistics.Rms(amplitudes.Select(a => (a.FieldPicotesla - truth[Key(a)]) / a.NoisePicotesla.Value)), 0.88, 1.12);
+        Assert.InRange(
+            Statistics.Rms(amplitudes.Select(a => (a.FieldPicotesla - truth[Key(a)]) / a.NoisePicotesla.Value)), 0.88, 1.12);
         Assert.InRange(Statistics.Median(amplitudes.Select(a => a.NoisePicotesla.Value)), 0.19, 0.42);
         Assert.Empty(demodulator.Warnings);
         Assert.Empty(demodulator.Clipped);
@@ -56,7 +57,8 @@ public class DemodulatorTests
     {
         Drive[] drives = [new("c", SensorAxis.X, 0.3, 0.5), new("c", SensorAxis.Y, 0.5, 0.7)];
 
-        var (fields, _) = Run(drives, time => (70 + 20 * time + 100 * drives[0].At(time) - 50 * drives[1].At(time), 9 * drives[1].At(time)));
+        var (fields, _) =
+            Run(drives, time => (70 + 20 * time + 100 * drives[0].At(time) - 50 * drives[1].At(time), 9 * drives[1].At(time)));
 
         Assert.Equal([100, 0, -50, 9], fields, (a, b) => Math.Abs(a - b) < 0.6);
     }
@@ -81,7 +83,8 @@ public class DemodulatorTests
         var random = new SeededRandom(1);
         var demodulator = new Demodulator(Two, drives, new());
         double Noisy(double value) => value == 300 ? value : value + random.Gaussian();
-        var samples = Enumerable.Range(0, 400).Select(i => i / 400.0).Select(time => (time, new[] { Noisy(signal(time).Item1), Noisy(signal(time).Item2) }));
+        var samples = Enumerable.Range(0, 400).Select(i => i / 400.0)
+            .Select(time => (time, new[] { Noisy(signal(time).Item1), Noisy(signal(time).Item2) }));
         return ([.. demodulator.Run(samples).SelectMany(frame => frame.Amplitudes).Select(a => a.FieldPicotesla)], demodulator);
     }
 }

@@ -80,10 +80,15 @@ public class FieldTests
     {
         var random = new SeededRandom(1);
         Triad source = new("source"), sensor = new("sensor");
-        FieldChannel[] channels =
-            [.. Enumerable.Range(0, 8).Select(i => new FieldChannel { Position = random.GaussianVector(40), Direction = random.Direction(), Baseline = i < 4 ? null : new Vec3(0, 9, 30) })];
+        FieldChannel[] channels = [.. Enumerable.Range(0, 8).Select(i => new FieldChannel
+        {
+            Position = random.GaussianVector(40),
+            Direction = random.Direction(),
+            Baseline = i < 4 ? null : new Vec3(0, 9, 30),
+        })];
         var coil = new CoilModel(Pair, channels, new double[8], _ => 1);
-        foreach (var block in new[] { source.Moments, source.Offsets, source.Centre, sensor.Moments, sensor.Offsets, sensor.Centre, coil.Position, coil.Moment })
+        VectorBlock[] triads = [source.Moments, source.Offsets, source.Centre, sensor.Moments, sensor.Offsets, sensor.Centre];
+        foreach (var block in triads.Append(coil.Position).Append(coil.Moment))
         {
             block.Correct([.. block.Values.Select(_ => random.Gaussian())]);
         }

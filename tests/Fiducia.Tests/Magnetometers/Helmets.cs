@@ -11,14 +11,22 @@ internal static class Helmets
     public static readonly HelmetOptions External = Small with { Coil = null, ExternalSources = 4 };
     public static readonly SensorAxis[] TwoAxes = [SensorAxis.Y, SensorAxis.Z], OneAxis = [SensorAxis.Z];
 
-    public static IEnumerable<FieldAmplitude> Amplitudes(this HelmetPhantom phantom) => phantom.Frames().SelectMany(frame => frame.Amplitudes);
+    public static IEnumerable<FieldAmplitude> Amplitudes(this HelmetPhantom phantom) =>
+        phantom.Frames().SelectMany(frame => frame.Amplitudes);
 
-    public static ArraySolution Locate(this HelmetPhantom phantom, ArrayOptions options = null, IEnumerable<FieldAmplitude> amplitudes = null, ArraySetup setup = null) =>
-        ArrayLocator.Locate(setup ?? phantom.Setup, amplitudes ?? phantom.Amplitudes(), options, null, TestContext.Current.CancellationToken);
+    public static ArraySolution Locate(
+        this HelmetPhantom phantom,
+        ArrayOptions options = null,
+        IEnumerable<FieldAmplitude> amplitudes = null,
+        ArraySetup setup = null) =>
+        ArrayLocator.Locate(
+            setup ?? phantom.Setup, amplitudes ?? phantom.Amplitudes(), options, null, TestContext.Current.CancellationToken);
 
-    public static HelmetErrors Errors(this HelmetPhantom phantom, ArraySolution solution) => HelmetErrors.Of(phantom, solution.Sensors);
+    public static HelmetErrors Errors(this HelmetPhantom phantom, ArraySolution solution) =>
+        HelmetErrors.Of(phantom, solution.Sensors);
 
-    public static void AssertAccurate(this HelmetPhantom phantom, ArraySolution solution, double millimetres = 0.05, double degrees = 0.1)
+    public static void AssertAccurate(
+        this HelmetPhantom phantom, ArraySolution solution, double millimetres = 0.05, double degrees = 0.1)
     {
         HelmetErrors errors = phantom.Errors(solution);
         Assert.True(errors.Millimetres <= millimetres && errors.Degrees <= degrees && errors.GainPercent <= 0.2, errors.ToString());

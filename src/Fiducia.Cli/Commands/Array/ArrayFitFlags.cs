@@ -6,12 +6,16 @@ namespace Fiducia.Cli.Commands;
 /// <summary>The options that say what is fitted, shared by locating and tracking.</summary>
 internal sealed class ArrayFitFlags
 {
-    private readonly Option<bool> axes = CommandOptions.Flag("--fit-axes", "Also fit axes that are not quite at right angles, and the coils' directions.");
-    private readonly Option<bool> strengths = CommandOptions.Flag("--fit-coil-strengths", "Also fit the strength of each of the sensors' coils.");
-    private readonly Option<bool> size = CommandOptions.Flag("--fit-coil-size", "Also fit the radius of the sensors' coils, from their near field.");
+    private readonly Option<bool> axes = CommandOptions.Flag(
+        "--fit-axes", "Also fit axes that are not quite at right angles, and the coils' directions.");
+    private readonly Option<bool> strengths = CommandOptions.Flag(
+        "--fit-coil-strengths", "Also fit the strength of each of the sensors' coils.");
+    private readonly Option<bool> size = CommandOptions.Flag(
+        "--fit-coil-size", "Also fit the radius of the sensors' coils, from their near field.");
 
     private readonly Option<double> tolerance = CommandOptions.Number(
-        "--coil-tolerance", "How well the sensors' coil radius is known, in per cent; it goes into the covariances.", 0, min: 0, max: 100);
+        "--coil-tolerance", "How well the sensors' coil radius is known, in per cent; it goes into the covariances.",
+        0, min: 0, max: 100);
 
     public Option[] All => [axes, strengths, size, tolerance];
 

@@ -12,14 +12,18 @@ internal static class ArrayLocateCommand
 
     public static Command Create()
     {
-        var method = CommandOptions.Choice("--method", "One robust fit of everything, or the patent's pair by pair.", ArrayMethod.Joint);
+        var method = CommandOptions.Choice(
+            "--method", "One robust fit of everything, or the patent's pair by pair.", ArrayMethod.Joint);
         var flags = new ArrayFitFlags();
-        return Analysis.Create("locate", "Finds each sensor's pose and gains from coil fields.", Input, [method, .. flags.All, CommandOptions.Columns()], job =>
+        Option[] all = [method, .. flags.All, CommandOptions.Columns()];
+        return Analysis.Create("locate", "Finds each sensor's pose and gains from coil fields.", Input, all, job =>
         {
             ArrayOptions options = flags.Read(job, job.Get(method));
             var input = new ArrayInput(job.Input, job.TableOptions);
-            var amplitudes = input.Frames(windowSeconds: null, share => job.Progress("Reading", share)).SelectMany(frame => frame.Amplitudes);
-            ArraySolution solution = WithClipped(new ArrayFit(input.Setup, amplitudes, options, job.Progress("Fitting")).ToSolution(), input);
+            var amplitudes = input.Frames(windowSeconds: null, share => job.Progress("Reading", share))
+                .SelectMany(frame => frame.Amplitudes);
+            ArraySolution solution =
+                WithClipped(new ArrayFit(input.Setup, amplitudes, options, job.Progress("Fitting")).ToSolution(), input);
             Write(job, solution, input.Layout);
             job.Summarize(new { method = options.Method });
             Describe(job, solution);
@@ -39,17 +43,20 @@ internal static class ArrayLocateCommand
         Faults =
         [
             .. solution.Faults,
-            .. input.Clipped.Where(channel => !solution.Faults.Any(fault => !fault.IsCoil && new ChannelName(fault.Name, fault.Axis) == channel))
+            .. input.Clipped.Where(
+                channel => !solution.Faults.Any(fault => !fault.IsCoil && new ChannelName(fault.Name, fault.Axis) == channel))
                 .Select(channel => new ArrayFault
                 {
                     Name = channel.Sensor,
                     Axis = channel.Axis,
                     IsCoil = false,
                     Kind = FaultKind.Saturated,
-                    Description = $"Channel {channel.Sensor} {Spelling.Of(channel.Axis)} saturates, and its clipped samples are left out.",
+                    Description = $"Channel {channel.Sensor} {Spelling.Of(channel.Axis)} saturates, "
+                        + "and its clipped samples are left out.",
                 }),
         ],
-        Sensors = [.. solution.Sensors.Select(sensor => sensor.Status == SensorStatus.Ok && input.Clipped.Any(channel => channel.Sensor == sensor.Name)
+        Sensors = [.. solution.Sensors.Select(sensor => sensor.Status == SensorStatus.Ok && input.Clipped.Any(
+            channel => channel.Sensor == sensor.Name)
             ? sensor with { Status = SensorStatus.Degraded }
             : sensor)],
     };
@@ -74,9 +81,11 @@ internal static class ArrayLocateCommand
             coil_size_sigma = solution.CoilSize?.Sigma,
             frame = solution.Frame,
             scale = solution.Scale,
-            faults = solution.Faults.Select(fault => new { name = fault.Name, axis = fault.Axis, part = fault.IsCoil ? "coil" : "channel", kind = fault.Kind }),
+            faults = solution.Faults.Select(
+                fault => new { name = fault.Name, axis = fault.Axis, part = fault.IsCoil ? "coil" : "channel", kind = fault.Kind }),
         });
-        job.Say($"Located {located} of {solution.Sensors.Count} sensors from {solution.Amplitudes} amplitudes with {solution.NoisePicotesla:G2} pT of noise.");
+        job.Say($"Located {located} of {solution.Sensors.Count} sensors from {solution.Amplitudes} amplitudes with "
+            + $"{solution.NoisePicotesla:G2} pT of noise.");
         job.Say($"Expected error: {sigma:G2} mm and {degrees:G2}° (RMS).");
         job.Say(solution.Scale);
     }
@@ -85,7 +94,9 @@ internal static class ArrayLocateCommand
     public static (double Millimetres, double Degrees) TypicalSigmas(IEnumerable<SensorEstimate> sensors)
     {
         var poses = sensors.Select(sensor => sensor.SensorToHelmet).OfType<Geometry.UncertainPose>().ToList();
-        return (Statistics.Rms(poses.Select(pose => Math.Sqrt(pose.PositionCovariance.Trace))), Statistics.Rms(poses.Select(ArrayWriter.SigmaDegrees)));
+        return (
+            Statistics.Rms(poses.Select(pose => Math.Sqrt(pose.PositionCovariance.Trace))),
+            Statistics.Rms(poses.Select(ArrayWriter.SigmaDegrees)));
     }
 
     private static void Write(Job job, ArraySolution solution, FilPositions? layout)

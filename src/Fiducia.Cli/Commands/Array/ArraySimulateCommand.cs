@@ -16,19 +16,24 @@ internal static class ArraySimulateCommand
         var defaults = new HelmetOptions();
         var sensors = CommandOptions.Integer("--sensors", "How many sensors.", defaults.Sensors, min: 1, max: ArraySetup.MostMembers);
         var axes = CommandOptions.Integer("--axes", "The axes of each: 3 is x, y and z, 2 is y and z, 1 is z.", 3, min: 1, max: 3);
-        var scheme = CommandOptions.Choice("--drive", "Demodulated amplitudes, or a raw recording driven in one of three ways.", DriveScheme.Amplitudes);
-        var external = CommandOptions.Integer("--external", "Use this many three-coil sources at known poses, and not the sensors' coils.", 0, max: 64);
+        var scheme = CommandOptions.Choice(
+            "--drive", "Demodulated amplitudes, or a raw recording driven in one of three ways.", DriveScheme.Amplitudes);
+        var external = CommandOptions.Integer(
+            "--external", "Use this many three-coil sources at known poses, and not the sensors' coils.", 0, max: 64);
         var head = CommandOptions.Integer("--head-coils", "Add this many coils on the head, to be found.", 0, max: 64);
         var noise = CommandOptions.Number("--noise", "The noise of an amplitude, in pT.", defaults.NoisePicotesla, min: 0, max: 1e6);
-        var axisError = CommandOptions.Number("--axis-error", "How far each channel and coil leans, in degrees RMS.", 0, min: 0, max: 10);
-        var sizeError = CommandOptions.Number("--coil-size-error", "By how many per cent the coils are larger than stated.", 0, min: -50, max: 50);
+        var axisError = CommandOptions.Number(
+            "--axis-error", "How far each channel and coil leans, in degrees RMS.", 0, min: 0, max: 10);
+        var sizeError = CommandOptions.Number(
+            "--coil-size-error", "By how many per cent the coils are larger than stated.", 0, min: -50, max: 50);
         var faults = CommandOptions.Flag("--faults", "Add a dead, a reversed and a saturated channel, and a swapped pair.");
         var noDesign = CommandOptions.Flag("--no-design", "Leave the design poses out.");
-        var sweeps = CommandOptions.Integer("--sweeps", "How often each coil is driven. After the first time, the sensors move.", 1, min: 1, max: 10_000);
+        var sweeps = CommandOptions.Integer(
+            "--sweeps", "How often each coil is driven. After the first time, the sensors move.", 1, min: 1, max: 10_000);
         var motion = CommandOptions.Number("--motion", "How far they sway, in mm and degrees.", defaults.MotionMm, min: 0, max: 10);
         var seed = CommandOptions.Seed();
         Option[] all = [sensors, axes, scheme, external, head, noise, axisError, sizeError, faults, noDesign, sweeps, motion, seed];
-        return Analysis.CreateWithoutInput("simulate", "Makes a helmet's measurements, with their truth.", all, job => Simulate(job, new HelmetOptions
+        return Analysis.CreateWithoutInput("simulate", "Simulates a helmet, with its truth.", all, job => Simulate(job, new HelmetOptions
         {
             Seed = job.Get(seed),
             Sensors = job.Get(sensors),
@@ -63,10 +68,13 @@ internal static class ArraySimulateCommand
 
         var phantom = new HelmetPhantom(options);
         ArrayJson file = ArrayJson.From(phantom.Setup);
-        job.Output.Json("array.json", raw ? WriteRecording(job, phantom, file) : WriteAmplitudes(job, phantom, file, timed: options.Sweeps > 1));
+        job.Output.Json(
+            "array.json",
+            raw ? WriteRecording(job, phantom, file) : WriteAmplitudes(job, phantom, file, timed: options.Sweeps > 1));
         WriteTruth(job, phantom, timed: options.Sweeps > 1);
         job.Summarize(new { sensors = options.Sensors, drives = phantom.Schedule.Drives.Count, seed = options.Seed });
-        job.Say($"Simulated {options.Sensors} sensors. Next: fiducia array {(options.Sweeps > 1 ? "track" : "locate")} {Path.Combine(job.Output.Folder, "array.json")} -o DIR");
+        job.Say($"Simulated {options.Sensors} sensors. Next: fiducia array {(options.Sweeps > 1 ? "track" : "locate")} "
+            + $"{Path.Combine(job.Output.Folder, "array.json")} -o DIR");
     }
 
     private static ArrayJson WriteAmplitudes(Job job, HelmetPhantom phantom, ArrayJson file, bool timed)

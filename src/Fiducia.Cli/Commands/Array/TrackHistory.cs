@@ -22,7 +22,8 @@ internal sealed class TrackHistory(ArraySolution first)
     {
         double[] shifts = [.. frame.Sensors.Zip(first.Sensors, (now, then) =>
             (now.SensorToHelmet?.Pose.Position - then.SensorToHelmet?.Pose.Position)?.Length ?? double.NaN)];
-        Lost += frame.Sensors.Zip(first.Sensors).Count(pair => pair.First.SensorToHelmet is null && pair.Second.SensorToHelmet is not null);
+        Lost += frame.Sensors.Zip(first.Sensors)
+            .Count(pair => pair.First.SensorToHelmet is null && pair.Second.SensorToHelmet is not null);
         LargestShift = shifts.Where(double.IsFinite).Append(LargestShift).Max();
         if (Frames++ % stride == 0)
         {
@@ -38,14 +39,24 @@ internal sealed class TrackHistory(ArraySolution first)
     public void AddTo(ReportPage page)
     {
         double[] times = [.. kept.Select(frame => frame.Time)];
-        var farthest = first.Sensors.Index().OrderByDescending(sensor => kept.Max(frame => frame.Shifts[sensor.Index])).Take(MostLines);
+        var farthest = first.Sensors.Index()
+            .OrderByDescending(sensor => kept.Max(frame => frame.Shifts[sensor.Index])).Take(MostLines);
         var time = new { title = "time (s)" };
         page.Figure("Largest shift", $"{LargestShift:G3} mm", "from the first sweep")
-            .Figure("Expected error", $"{Statistics.Median(kept.Select(frame => frame.Sigma).Where(double.IsFinite)):G2} mm", "RMS, in the median frame")
+            .Figure(
+                "Expected error",
+                $"{Statistics.Median(kept.Select(frame => frame.Sigma).Where(double.IsFinite)):G2} mm",
+                "RMS, in the median frame")
             .Figure("Frames", $"{Frames}", $"{Lost} poses lost")
             .Chart(
                 "Shift from the first sweep",
-                farthest.Select(sensor => new { name = sensor.Item.Name, mode = "lines", x = times, y = kept.Select(frame => frame.Shifts[sensor.Index]) }),
+                farthest.Select(sensor => new
+                {
+                    name = sensor.Item.Name,
+                    mode = "lines",
+                    x = times,
+                    y = kept.Select(frame => frame.Shifts[sensor.Index]),
+                }),
                 new { xaxis = time, yaxis = new { title = "mm" } },
                 "The sensors that moved most.")
             .Chart(

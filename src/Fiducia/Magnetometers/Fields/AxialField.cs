@@ -40,7 +40,11 @@ internal readonly record struct AxialField(double Spread, double Along, double S
         double common = 4 * k * Math.Sqrt(overFar) * overBoth;
         double j3 = common * (s - m * m * tail * (s + q)), c3 = common * 2 * radius * (1 - 4 * s * tail * overFar);
         double j5 = (s * j3 + q * rho * c3 / 3) * overBoth, c5 = (2 * radius * j3 + s * c3 / 3) * overBoth;
-        return radius * new AxialField(z * c3, radius * j3 - rho * rho * c3, c3 - 3 * z * z * c5, -3 * z * (radius * j5 - rho * rho * c5));
+        return radius * new AxialField(
+            z * c3,
+            radius * j3 - rho * rho * c3,
+            c3 - 3 * z * z * c5,
+            -3 * z * (radius * j5 - rho * rho * c5));
     }
 
     // K(m), and τ in E = K (1 − m/2 − m²τ), by the arithmetic-geometric mean. The usual formulas subtract K from E and

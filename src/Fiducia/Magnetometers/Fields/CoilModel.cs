@@ -3,7 +3,9 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Magnetometers;
 
-/// <summary>What known channels read of a coil at an unknown place: |m| u·B(channel − position, m/|m|), less the same at a second loop.</summary>
+/// <summary>
+/// What known channels read of a coil at an unknown place: |m| u·B(channel − position, m/|m|), less the same at a second loop.
+/// </summary>
 internal sealed class CoilModel : IMeasurementModel
 {
     private readonly Coil coil;
@@ -13,7 +15,8 @@ internal sealed class CoilModel : IMeasurementModel
     public CoilModel(Coil coil, IReadOnlyList<FieldChannel> channels, IReadOnlyList<double> fields, Func<int, double> sigma)
     {
         (this.coil, blocks) = (coil, [Position, Moment]);
-        this.channels = [.. channels.Select((channel, i) => (channel.Position, channel.Direction.Normalized(), channel.Baseline, fields[i], 1 / sigma(i)))];
+        this.channels = [.. channels.Select(
+            (channel, i) => (channel.Position, channel.Direction.Normalized(), channel.Baseline, fields[i], 1 / sigma(i)))];
     }
 
     public VectorBlock Position { get; } = new("the coil's position", 3);
@@ -36,7 +39,8 @@ internal sealed class CoilModel : IMeasurementModel
         for (int row = 0; row < channels.Length; row++)
         {
             Vec3 byMoment = Read(row, Vec3.UnitZ).ByMoment;
-            (normal, right) = (normal + Mat3.Outer(byMoment, byMoment), right + channels[row].Weight * channels[row].Field * byMoment);
+            (normal, right) =
+                (normal + Mat3.Outer(byMoment, byMoment), right + channels[row].Weight * channels[row].Field * byMoment);
         }
 
         Moment.Vector = normal.Inverse() * right;
@@ -61,7 +65,9 @@ internal sealed class CoilModel : IMeasurementModel
     {
         (Vec3 place, Vec3 direction, Vec3? baseline, _, double weight) = channels[row];
         FieldResponse first = coil.Sample(place - Position.Vector, axis).Along(weight * direction);
-        FieldResponse second = baseline is { } step ? coil.Sample(place + step - Position.Vector, axis).Along(weight * direction) : default;
+        FieldResponse second = baseline is { } step
+            ? coil.Sample(place + step - Position.Vector, axis).Along(weight * direction)
+            : default;
         return (first.Value - second.Value, first.BySensorShift - second.BySensorShift, first.ByMoment(axis) - second.ByMoment(axis));
     }
 }

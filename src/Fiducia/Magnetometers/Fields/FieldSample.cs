@@ -45,8 +45,11 @@ internal readonly struct FieldSample
 /// <param name="BySensorTurn">By a turn of the sensor.</param>
 /// <param name="ByCoilTurn">By a turn of the coil.</param>
 /// <param name="ByLogRadius">By the logarithm of the coil's radius, at the same current.</param>
-internal readonly record struct FieldResponse(double Value, Vec3 BySensorShift, Vec3 BySensorTurn, Vec3 ByCoilTurn, double ByLogRadius)
+internal readonly record struct FieldResponse(
+    double Value, Vec3 BySensorShift, Vec3 BySensorTurn, Vec3 ByCoilTurn, double ByLogRadius)
 {
-    /// <summary>By a vector whose direction is the coil's unit <paramref name="axis"/> and whose length multiplies its strength.</summary>
+    /// <summary>
+    /// By a vector whose direction is the coil's unit <paramref name="axis"/> and whose length multiplies its strength.
+    /// </summary>
     public Vec3 ByMoment(Vec3 axis) => Value * axis + ByCoilTurn.Cross(axis);
 }

@@ -12,7 +12,8 @@ internal sealed class ArrayFit
     private readonly string frame;
 
     public ArrayFit(
-        ArraySetup setup, IEnumerable<FieldAmplitude> amplitudes, ArrayOptions options, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        ArraySetup setup, IEnumerable<FieldAmplitude> amplitudes, ArrayOptions options,
+        IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         if (options.CoilSizeTolerance is not (>= 0 and <= 1))
         {
@@ -58,7 +59,8 @@ internal sealed class ArrayFit
 
     public Doubts Doubts { get; }
 
-    public bool IsFaulty(Node sensor) => Enumerable.Range(3 * sensor.Index, 3).Any(line => Channels.IsFaulty(line) || Coils.IsFaulty(line));
+    public bool IsFaulty(Node sensor) =>
+        Enumerable.Range(3 * sensor.Index, 3).Any(line => Channels.IsFaulty(line) || Coils.IsFaulty(line));
 
     public SensorStatus StatusOf(Node sensor) =>
         !poses.ContainsKey(sensor) ? SensorStatus.Undetermined
@@ -72,7 +74,8 @@ internal sealed class ArrayFit
         Name = sensor.Name,
         Status = status,
         SensorToHelmet = pose is { } known ? Doubts.Widen(sensor, known) : null,
-        Gains = [.. Enumerable.Range(0, 3).Select(axis => pose is not null && Topology.HasChannel(sensor, axis) ? sensor.Gain(axis) : (double?)null)],
+        Gains = [.. Enumerable.Range(0, 3)
+            .Select(axis => pose is not null && Topology.HasChannel(sensor, axis) ? sensor.Gain(axis) : (double?)null)],
     };
 
     public ArraySolution ToSolution()
@@ -88,10 +91,13 @@ internal sealed class ArrayFit
             Faults = [.. Channels.Faults(), .. Coils.Faults()],
             Warnings = warnings,
             Frame = frame,
-            Scale = Topology.HasBaseline ? "Lengths come from the distances between the external coils. Gains are relative to the stated coils."
+            Scale = Topology.HasBaseline
+                ? "Lengths come from the distances between the external coils. Gains are relative to the stated coils."
                 : Options.FitCoilSize ? "The mean gain is taken as 1, and lengths come from the fitted coil radius."
-                : "The mean gain is taken as 1, and lengths come from the stated coils: 1 % in their moment is 0.33 % in every distance.",
-            NoisePicotesla = Noise.Factor * Statistics.Median(Couplings.Cells().Select(cell => Couplings.Noise[cell.Coil, cell.Channel])),
+                : "The mean gain is taken as 1, and lengths come from the stated coils: "
+                    + "1 % in their moment is 0.33 % in every distance.",
+            NoisePicotesla =
+                Noise.Factor * Statistics.Median(Couplings.Cells().Select(cell => Couplings.Noise[cell.Coil, cell.Channel])),
             ModelError = Noise.ModelError,
             CoilSize = CoilSize,
             Amplitudes = Topology.Amplitudes,
@@ -133,7 +139,8 @@ internal sealed class ArrayFit
                 }
                 else
                 {
-                    warnings.Add($"The measurements do not determine where coil {Couplings.Network.NameOf(coil)} is. More channels must read it.");
+                    warnings.Add($"The measurements do not determine where coil {Couplings.Network.NameOf(coil)} is. "
+                        + "More channels must read it.");
                 }
             }
         }

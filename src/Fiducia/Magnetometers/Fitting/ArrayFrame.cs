@@ -46,14 +46,16 @@ internal static class ArrayFrame
         if (designed.Length >= 3 || designed.Any(sensor => sensor.DesignOrientation is not null))
         {
             Align(sensors, Design, LeverMm);
-            return "The design's frame: the array is moved as a whole to fit the design positions best. Covariances describe its shape.";
+            return "The design's frame: the array is moved as a whole to fit the design positions best. "
+                + "Covariances describe its shape.";
         }
 
         Vec3 up = Vec3.Mean([.. sensors.Select(sensor => sensor.Pose.Value.Rotation.AxisZ)]);
         Rotation first = sensors[0].Pose.Value.Rotation;
         Rotation turn = up.Length > 0.1 ? Rotation.Between(first.AxisZ, up) * first : first;
         Move(sensors, new Pose(Centre(sensors), turn).Inverse());
-        return $"The origin is the sensors' centre, z their mean z axis, and x follows that of {sensors[0].Name}. Covariances describe the array's shape.";
+        return $"The origin is the sensors' centre, z their mean z axis, and x follows that of {sensors[0].Name}. "
+            + "Covariances describe the array's shape.";
     }
 
     /// <summary>Moves the sensors as one to fit some targets, and gives the mean squared distance that remains.</summary>
@@ -115,7 +117,8 @@ internal static class ArrayFrame
 
     private static (Vec3?, Rotation?) Design(Node node) => (node.Sensor!.DesignPosition, node.Sensor.DesignOrientation);
 
-    private static void Move(Node[] sensors, Pose motion) => Array.ForEach(sensors, sensor => sensor.Pose.Value = motion * sensor.Pose.Value);
+    private static void Move(Node[] sensors, Pose motion) =>
+        Array.ForEach(sensors, sensor => sensor.Pose.Value = motion * sensor.Pose.Value);
 
     // Half a turn about an unused axis reverses the others.
     private static Pose Reflected(Node sensor, Topology topology, bool reverseAxes)
@@ -127,7 +130,8 @@ internal static class ArrayFrame
     private static double Outwardness(Node[] sensors)
     {
         Vec3 centre = Centre(sensors);
-        double[] heights = Array.ConvertAll(sensors, sensor => sensor.Senses(2) ? sensor.Pose.Value.Rotation.AxisZ.Dot(sensor.Position - centre) : 0);
+        double[] heights = Array.ConvertAll(
+            sensors, sensor => sensor.Senses(2) ? sensor.Pose.Value.Rotation.AxisZ.Dot(sensor.Position - centre) : 0);
         double mean = heights.Average();
         return mean * Math.Sqrt(sensors.Length - 1) / (1e-3 + Statistics.Rms(heights.Select(height => height - mean)));
     }

@@ -12,7 +12,9 @@ internal static class BlindLayout
 {
     private const int Sweeps = 25, MostLinks = 60;
 
-    /// <summary>Places the sensors that are connected to the anchor. The first attempt starts from a helmet, later ones at random.</summary>
+    /// <summary>
+    /// Places the sensors that are connected to the anchor. The first attempt starts from a helmet, later ones at random.
+    /// </summary>
     public static void Place(Couplings couplings, Topology topology, int attempt)
     {
         Matrix distances = ShortestPaths(couplings, topology);
@@ -65,7 +67,8 @@ internal static class BlindLayout
         var means = squared.RowSums() / count;
         double mean = means.Average();
         var eigen = squared.MapIndexed((i, j, value) => (means[i] + means[j] - mean - value) / 2).Evd(Symmetricity.Symmetric);
-        return [.. Enumerable.Range(0, count).Select(i => new Vec3(Coordinate(i, count - 1), Coordinate(i, count - 2), Coordinate(i, count - 3)))];
+        return [.. Enumerable.Range(0, count)
+            .Select(i => new Vec3(Coordinate(i, count - 1), Coordinate(i, count - 2), Coordinate(i, count - 3)))];
 
         double Coordinate(int i, int k) => k < 0 ? 0 : eigen.EigenVectors[i, k] * Math.Sqrt(Math.Max(0, eigen.EigenValues[k].Real));
     }
@@ -84,7 +87,8 @@ internal static class BlindLayout
 
             for (int i = 0; i < sensors.Length; i++)
             {
-                Mat3 sum = neighbours[i].Aggregate(default(Mat3), (total, link) => total + link.Tensor * axes[link.Other] * link.Readings);
+                Mat3 sum = neighbours[i]
+                    .Aggregate(default(Mat3), (total, link) => total + link.Tensor * axes[link.Other] * link.Readings);
                 double size = Math.Sqrt((sum * sum.Transposed()).Trace);
                 if (size > 0)
                 {

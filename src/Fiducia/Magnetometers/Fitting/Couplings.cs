@@ -9,7 +9,9 @@ internal sealed class Couplings
 {
     private const double OutlierSigmas = 5;
 
-    /// <summary>Repeated amplitudes are averaged. What a sensor reads of its own coils says nothing of its pose, and is ignored.</summary>
+    /// <summary>
+    /// Repeated amplitudes are averaged. What a sensor reads of its own coils says nothing of its pose, and is ignored.
+    /// </summary>
     public Couplings(Network network, IEnumerable<FieldAmplitude> amplitudes)
     {
         Network = network;
@@ -17,7 +19,8 @@ internal sealed class Couplings
         Matrix counts = NewTable(), plainSums = NewTable();
         foreach (FieldAmplitude amplitude in amplitudes)
         {
-            (int coil, int channel) = (network.CoilLine(amplitude.Source, amplitude.Coil), network.ChannelLine(amplitude.Sensor, amplitude.Axis));
+            (int coil, int channel) =
+                (network.CoilLine(amplitude.Source, amplitude.Coil), network.ChannelLine(amplitude.Sensor, amplitude.Axis));
             double noise = Checked(amplitude).NoisePicotesla ?? 1;
             NoiseIsStated &= amplitude.NoisePicotesla is not null;
             counts[coil, channel] += coil / 3 == channel / 3 ? 0 : 1;
@@ -57,7 +60,8 @@ internal sealed class Couplings
         const double Largest = 1e15, Smallest = 1e-15;
         return Math.Abs(amplitude.FieldPicotesla) < Largest && amplitude.NoisePicotesla is null or (> Smallest and < Largest)
             ? amplitude
-            : throw new FiduciaException($"An amplitude from {amplitude.Source} to {amplitude.Sensor} is out of range, or its noise is not above zero.");
+            : throw new FiduciaException(
+                $"An amplitude from {amplitude.Source} to {amplitude.Sensor} is out of range, or its noise is not above zero.");
     }
 
     public Matrix NewTable() => new(3 * Network.Nodes.Length, 3 * Network.Sensors.Length);
@@ -109,7 +113,9 @@ internal sealed class Couplings
         return Math.Sqrt(sum / count);
     }
 
-    /// <summary>A rough distance from a link's strength: over all directions, a dipole's reading has a mean square of ⅔ (k/r³)².</summary>
+    /// <summary>
+    /// A rough distance from a link's strength: over all directions, a dipole's reading has a mean square of ⅔ (k/r³)².
+    /// </summary>
     public double RoughDistance(Node source, Node sensor) =>
         Math.Cbrt(Math.Abs(source.Coil!.FarField) * Math.Sqrt(2.0 / 3) / Rms(Field, source, sensor));
 
@@ -129,11 +135,14 @@ internal sealed class Couplings
         return new LinkModel(Network, source, sensor, readings[..count].ToArray(), unknowns);
     }
 
-    /// <summary>What every channel should read of every coil at the present poses, and the size of the field that it is part of.</summary>
+    /// <summary>
+    /// What every channel should read of every coil at the present poses, and the size of the field that it is part of.
+    /// </summary>
     public Prediction Predict()
     {
         var prediction = new Prediction(NewTable(), NewTable());
-        Vec3[] channels = [.. Enumerable.Range(0, Field.Columns).Select(line => Network.OwnerOf(line).Gain(line % 3) * Network.OwnerOf(line).ChannelDirection(line % 3))];
+        Vec3[] channels = [.. Enumerable.Range(0, Field.Columns)
+            .Select(line => Network.OwnerOf(line).Gain(line % 3) * Network.OwnerOf(line).ChannelDirection(line % 3))];
         for (int coil = 0; coil < Field.Rows; coil++)
         {
             Node source = Network.OwnerOf(coil);
@@ -143,7 +152,8 @@ internal sealed class Couplings
                 Vec3 field = sensor == source ? new Vec3(double.NaN, 0, 0) : source.FieldAt(sensor.Position, coil % 3, size);
                 for (int channel = 3 * sensor.Index; channel < 3 * sensor.Index + 3; channel++)
                 {
-                    (prediction.Field[coil, channel], prediction.Magnitude[coil, channel]) = (channels[channel].Dot(field), field.Length);
+                    (prediction.Field[coil, channel], prediction.Magnitude[coil, channel]) =
+                        (channels[channel].Dot(field), field.Length);
                 }
             }
         }

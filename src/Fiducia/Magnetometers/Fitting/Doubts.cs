@@ -73,7 +73,8 @@ internal sealed class Doubts
     private static string Names(Node[] nodes)
     {
         const int MostNames = 6;
-        return string.Join(", ", nodes.Take(MostNames).Select(node => node.Name)) + (nodes.Length > MostNames ? $" and {nodes.Length - MostNames} more" : "");
+        return string.Join(", ", nodes.Take(MostNames).Select(node => node.Name))
+            + (nodes.Length > MostNames ? $" and {nodes.Length - MostNames} more" : "");
     }
 
     private bool HasLostRoll(Node sensor) => sensor.Sensor!.Axes.Count > 1 && fit.Topology.RollAxis(sensor) is not null;
@@ -88,7 +89,8 @@ internal sealed class Doubts
     private void RequireAnyFit(Prediction prediction)
     {
         double share = Statistics.Median(sensors.Select(sensor => ClosestCells(sensor).ToList()).Select(cells =>
-            Statistics.Rms(cells.Select(cell => fit.Couplings.Field[cell.Coil, cell.Channel] - prediction.Field[cell.Coil, cell.Channel]))
+            Statistics.Rms(
+                cells.Select(cell => fit.Couplings.Field[cell.Coil, cell.Channel] - prediction.Field[cell.Coil, cell.Channel]))
             / Statistics.Rms(cells.Select(cell => fit.Couplings.Field[cell.Coil, cell.Channel]))));
         if (!(share < HopelessShare))
         {
@@ -102,18 +104,22 @@ internal sealed class Doubts
     {
         if (!fit.Converged)
         {
-            Doubt(sensors, "The fit did not settle. The measurements hardly determine some of the unknowns: drive more coils, or fit less.");
+            Doubt(
+                sensors,
+                "The fit did not settle. The measurements hardly determine some of the unknowns: drive more coils, or fit less.");
         }
 
         if (fit.Noise.IsAssumed)
         {
-            Doubt(sensors, Invariant($"Too few amplitudes are left over to check the fit, so their error is taken as {NoiseModel.AssumedError:0%}. ")
+            Doubt(sensors, "Too few amplitudes are left over to check the fit, "
+                + Invariant($"so their error is taken as {NoiseModel.AssumedError:0%}. ")
                 + "State their noise, or drive more coils.");
         }
         else if (fit.Noise.ModelError > (fit.Options.Method == ArrayMethod.Pairwise ? PairwiseModelError : LeastModelError))
         {
             modelError = fit.Noise.ModelError;
-            Doubt(sensors, Invariant($"The model misses the fields by {100 * modelError:0.###} %, beyond their noise, and the covariances are widened for it. ")
+            Doubt(sensors, Invariant($"The model misses the fields by {100 * modelError:0.###} %, beyond their noise, ")
+                + "and the covariances are widened for it. "
                 + "Axes that are not at right angles, unequal coils, a wrong coil shape or size, or movement do this. "
                 + "Try fitting the axes, the coil strengths or the coil size.");
         }
@@ -127,15 +133,18 @@ internal sealed class Doubts
             && Math.Log(size.Ratio) is var error && Math.Abs(error) > SizeSigmas * size.Sigma && Math.Abs(error) > LeastModelError)
         {
             variance = Math.Max(variance, error * error);
-            Doubt(sensors, Invariant($"The fields imply a coil radius {100 * (size.Ratio - 1):+0.0#;-0.0#} ± {100 * size.Sigma:0.0#} % from the stated one, ")
+            Doubt(sensors, Invariant($"The fields imply a coil radius {100 * (size.Ratio - 1):+0.0#;-0.0#} ± ")
+                + Invariant($"{100 * size.Sigma:0.0#} % from the stated one, ")
                 + "or a wrong current or mean gain. Distances may be off in proportion. Check the coils, or fit their size.");
         }
 
         bool restsOnCoils = fit.Topology.UsesOwnCoils && !fit.Topology.HasBaseline;
-        if (restsOnCoils && variance == 0 && !fit.Options.FitCoilSize && fit.Options.Method == ArrayMethod.Joint && fit.CoilSize?.Sigma is not < CoarsestSizeCheck)
+        if (restsOnCoils && variance == 0 && !fit.Options.FitCoilSize
+            && fit.Options.Method == ArrayMethod.Joint && fit.CoilSize?.Sigma is not < CoarsestSizeCheck)
         {
             double moved = 2 * Statistics.Rms(sensors.Select(sensor => sensor.Position.DistanceTo(centre))) / 300;
-            Warnings.Add(Invariant($"These fields cannot confirm the coils' radius closely, and the covariances take it as exact. Each 1 % of error in it moves the sensors by {moved:G2} mm. ")
+            Warnings.Add("These fields cannot confirm the coils' radius closely, "
+                + Invariant($"and the covariances take it as exact. Each 1 % of error in it moves the sensors by {moved:G2} mm. ")
                 + "State the coils' tolerance to include that.");
         }
 
@@ -145,7 +154,13 @@ internal sealed class Doubts
     // The mean gain of all channels is one, but only the working ones can be averaged: a sample, without replacement.
     private double MeanGainVariance()
     {
-        double[] errors = [.. from sensor in sensors from axis in Enumerable.Range(0, 3) where fit.Topology.HasChannel(sensor, axis) select sensor.Gain(axis) - 1];
+        double[] errors =
+        [
+            .. from sensor in sensors
+               from axis in Enumerable.Range(0, 3)
+               where fit.Topology.HasChannel(sensor, axis)
+               select sensor.Gain(axis) - 1,
+        ];
         double all = fit.Couplings.Network.Sensors.Sum(sensor => sensor.Sensor!.Axes.Count);
         return Math.Pow(Statistics.Rms(errors), 2) / errors.Length * (1 - errors.Length / all);
     }
@@ -154,18 +169,24 @@ internal sealed class Doubts
     {
         const double MostOutliers = 0.2;
         Node[] misfits = Array.FindAll(sensors, sensor =>
-            ClosestCells(sensor).Average(cell => fit.Couplings.IsOutlier(prediction, cell.Coil, cell.Channel) ? 1.0 : 0) > MostOutliers);
+            ClosestCells(sensor)
+                .Average(cell => fit.Couplings.IsOutlier(prediction, cell.Coil, cell.Channel) ? 1.0 : 0) > MostOutliers);
         if (misfits.Length > 0)
         {
-            Doubt(misfits, $"Many of the strongest amplitudes of {Names(misfits)} do not fit. Check for movement, metal nearby or a bent coil.");
+            Doubt(misfits, $"Many of the strongest amplitudes of {Names(misfits)} do not fit. "
+                + "Check for movement, metal nearby or a bent coil.");
         }
     }
 
     private void CheckAgainstDesign()
     {
         Node[] designed = Array.FindAll(sensors, sensor => sensor.Sensor!.DesignPosition is not null);
-        double Spread(Func<Node, Vec3> position) => Vec3.Mean(Array.ConvertAll(designed, node => position(node))) is var mean
-            ? Statistics.Rms(designed.Select(node => position(node).DistanceTo(mean))) : 0;
+        double Spread(Func<Node, Vec3> position)
+        {
+            Vec3 mean = Vec3.Mean([.. designed.Select(position)]);
+            return Statistics.Rms(designed.Select(node => position(node).DistanceTo(mean)));
+        }
+
         double scale = designed.Length < 3 ? 1 : Spread(node => node.Position) / Spread(node => node.Sensor!.DesignPosition!.Value);
         if (scale is > LargestScale or < 1 / LargestScale)
         {
@@ -177,13 +198,15 @@ internal sealed class Doubts
             .Any(axis => (design * Vec3.Unit(axis)).AngleTo(sensor.Pose.Value.Rotation * Vec3.Unit(axis)) > LargestTurn));
         if (turned.Length > 0)
         {
-            Doubt(turned, $"Turned by more than 60° from the design: {Names(turned)}. Check for sensors in the wrong holder, and for reversed pairs of axes.");
+            Doubt(turned, $"Turned by more than 60° from the design: {Names(turned)}. "
+                + "Check for sensors in the wrong holder, and for reversed pairs of axes.");
         }
     }
 
     private void CheckUniqueness()
     {
-        Node[] ambiguous = Array.FindAll(sensors, fit.Ambiguous.Contains), missing = [.. fit.Couplings.Network.Sensors.Except(sensors)];
+        Node[] ambiguous = Array.FindAll(sensors, fit.Ambiguous.Contains),
+            missing = [.. fit.Couplings.Network.Sensors.Except(sensors)];
         if (ambiguous.Length > 0)
         {
             Warnings.Add($"A mirror image fits the measurements of {Names(ambiguous)} equally well, and one of the two is given. "
@@ -192,29 +215,34 @@ internal sealed class Doubts
 
         if (fit.Image == ImageChoice.Outward)
         {
-            Warnings.Add("No design tells the array from its mirror image, so the z axes are taken to point away from the head. If they point inward, give a few design poses.");
+            Warnings.Add("No design tells the array from its mirror image, so the z axes are taken to point away from the head. "
+                + "If they point inward, give a few design poses.");
         }
 
         // Only three coils, or a design, tell which of a sensor's lines is the reversed one: the others fit too, once it is turned.
         Node[] turnable = Array.FindAll(sensors, sensor => HasLostRoll(sensor)
             || (sensor.Sensor!.DesignOrientation is null && !Enumerable.Range(0, 3).All(axis => fit.Topology.HasCoil(sensor, axis))
-                && Enumerable.Range(3 * sensor.Index, 3).Any(line => fit.Channels.RecordOf(line).Sign < 0 || fit.Coils.RecordOf(line).Sign < 0)));
+                && Enumerable.Range(3 * sensor.Index, 3)
+                .Any(line => fit.Channels.RecordOf(line).Sign < 0 || fit.Coils.RecordOf(line).Sign < 0)));
         if (turnable.Length > 0)
         {
             fit.Ambiguous.UnionWith(turnable);
-            Warnings.Add($"A fault leaves the orientation of {Names(turnable)} open. The positions, and the directions of the working channels, hold.");
+            Warnings.Add($"A fault leaves the orientation of {Names(turnable)} open. The positions, "
+                + "and the directions of the working channels, hold.");
         }
 
         if (missing.Length > 0)
         {
-            Warnings.Add($"The measurements do not determine the pose of {Names(missing)}. Each needs more amplitudes above the noise.");
+            Warnings.Add(
+                $"The measurements do not determine the pose of {Names(missing)}. Each needs more amplitudes above the noise.");
         }
     }
 
     private IEnumerable<(int Coil, int Channel)> ClosestCells(Node sensor)
     {
         const int Links = 8;
-        return from link in fit.Topology.LinksOf(sensor).OrderBy(link => link.Source.Position.DistanceTo(link.Sensor.Position)).Take(Links)
+        return from link in fit.Topology.LinksOf(sensor)
+            .OrderBy(link => link.Source.Position.DistanceTo(link.Sensor.Position)).Take(Links)
                from cell in fit.Couplings.Cells(link.Source, link.Sensor)
                select cell;
     }

@@ -24,7 +24,8 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
     {
         foreach (int line in Enumerable.Range(0, wiring.Count).Where(wiring.Exists))
         {
-            double[] readings = [.. wiring.Crossing.Select(crossing => wiring.At(couplings.Field, line, crossing)).Where(double.IsFinite)];
+            double[] readings =
+                [.. wiring.Crossing.Select(crossing => wiring.At(couplings.Field, line, crossing)).Where(double.IsFinite)];
             if (readings.Length >= FewestReadings && readings.All(reading => reading == readings[0]))
             {
                 wiring.Drop(line, FaultKind.Dead);
@@ -33,7 +34,8 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
     }
 
     /// <summary>The lines that the poses do not explain.</summary>
-    public List<int> Suspects() => [.. Enumerable.Range(0, wiring.Count).Where(line => wiring.Exists(line) && Misfit(line, line, 1) > WorstSoundMisfit)];
+    public List<int> Suspects() =>
+        [.. Enumerable.Range(0, wiring.Count).Where(line => wiring.Exists(line) && Misfit(line, line, 1) > WorstSoundMisfit)];
 
     /// <summary>Corrects the suspects that are reversed or swapped, and drops those far too weak. True if anything changed.</summary>
     public bool Repair()
@@ -63,7 +65,8 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
         bool changed = false;
         foreach (int line in lines.Count <= MostLines ? lines : [])
         {
-            if (Enumerable.Range(0, wiring.Count).Where(other => wiring.Exists(other) && Improves(line, other) && Improves(other, line))
+            if (Enumerable.Range(0, wiring.Count).Where(
+                other => wiring.Exists(other) && Improves(line, other) && Improves(other, line))
                 .OrderBy(other => Misfit(line, other, 1)).ToList() is [int partner, ..])
             {
                 wiring.Swap(line, partner);
@@ -77,7 +80,8 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
     /// <summary>Drops the suspects that remain, unless they are so many that the fault must lie elsewhere.</summary>
     public bool DropSuspects()
     {
-        double[] levels = [.. Enumerable.Range(0, wiring.Count).Select(line => Statistics.Rms(Readings(line, line).Select(pair => pair.Read)))];
+        double[] levels =
+            [.. Enumerable.Range(0, wiring.Count).Select(line => Statistics.Rms(Readings(line, line).Select(pair => pair.Read)))];
         double typical = Statistics.Median(levels.Where(double.IsFinite));
         List<int> suspects = Suspects();
         if (3 * suspects.Count > levels.Count(double.IsFinite))
@@ -110,10 +114,13 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
             bool IsCut((int Crossing, double Read, double Expected) pair)
             {
                 (double read, double expected) = (pair.Read * Math.Sign(pair.Expected), gain * Math.Abs(pair.Expected));
-                return read > Ceiling * limit && expected - read > Math.Max(leastShortfall * expected, Sigmas / wiring.At(couplings.Weight, line, pair.Crossing));
+                return read > Ceiling * limit && expected - read > Math.Max(
+                    leastShortfall * expected,
+                    Sigmas / wiring.At(couplings.Weight, line, pair.Crossing));
             }
 
-            if (gain is > 1 / GainRange and < GainRange && readings.OrderByDescending(pair => Math.Abs(pair.Expected)).Take(leastReadings).All(IsCut))
+            if (gain is > 1 / GainRange and < GainRange
+                && readings.OrderByDescending(pair => Math.Abs(pair.Expected)).Take(leastReadings).All(IsCut))
             {
                 wiring.Limit(line, limit);
                 changed = true;
@@ -126,9 +133,11 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
     // One, when it is too uncertain to tell from one.
     private double WeakGain(int line, List<(int Crossing, double Read, double Expected)> readings, double limit)
     {
-        var weak = readings.Where(pair => Math.Abs(pair.Read) < limit).OrderByDescending(pair => Math.Abs(pair.Expected)).Take(UsualReadings).ToList();
+        var weak = readings.Where(pair => Math.Abs(pair.Read) < limit)
+            .OrderByDescending(pair => Math.Abs(pair.Expected)).Take(UsualReadings).ToList();
         double gain = Statistics.Median(weak.Select(pair => pair.Read / pair.Expected));
-        double strength = Statistics.Median(weak.Select(pair => Math.Abs(pair.Expected) * wiring.At(couplings.Weight, line, pair.Crossing)));
+        double strength =
+            Statistics.Median(weak.Select(pair => Math.Abs(pair.Expected) * wiring.At(couplings.Weight, line, pair.Crossing)));
         return Math.Abs(gain - 1) * strength < 3 ? 1 : gain;
     }
 
@@ -165,7 +174,10 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
     private double Misfit(int line, int takenFor, int sign)
     {
         var readings = Strongest(line, takenFor);
-        double gain = sign * Math.Clamp(Statistics.Median(readings.Select(pair => sign * pair.Read / pair.Expected)), 1 / GainRange, GainRange);
+        double gain = sign * Math.Clamp(
+            Statistics.Median(readings.Select(pair => sign * pair.Read / pair.Expected)),
+            1 / GainRange,
+            GainRange);
         return readings.Count < FewestReadings ? double.NaN : Statistics.Median(readings.Select(
             pair => Math.Abs(pair.Read - gain * pair.Expected) / Math.Max(Math.Abs(pair.Read), Math.Abs(gain * pair.Expected))));
     }
@@ -182,7 +194,8 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
         List<(int, double, double)> readings = [];
         foreach (int crossing in wiring.Crossing)
         {
-            (double read, double expected) = (wiring.At(couplings.Field, line, crossing), wiring.At(prediction.Field, takenFor, crossing));
+            (double read, double expected) =
+                (wiring.At(couplings.Field, line, crossing), wiring.At(prediction.Field, takenFor, crossing));
             if (double.IsFinite(read + expected) && expected != 0)
             {
                 readings.Add((crossing, read, expected));

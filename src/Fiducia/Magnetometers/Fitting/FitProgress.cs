@@ -1,6 +1,8 @@
 namespace Fiducia.Magnetometers;
 
-/// <summary>Reports progress through a number of solves that is not known beforehand, and lets the caller stop between them.</summary>
+/// <summary>
+/// Reports progress through a number of solves that is not known beforehand, and lets the caller stop between them.
+/// </summary>
 internal sealed class FitProgress(IProgress<double>? progress, CancellationToken cancellation)
 {
     private double remaining = 1;

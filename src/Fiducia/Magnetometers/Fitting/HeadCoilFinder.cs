@@ -14,7 +14,8 @@ internal sealed class HeadCoilFinder(ArrayFit fit, IReadOnlyList<SensorEstimate>
         var usable = readings.Where(reading => sensors[reading.Channel / 3].Gains[reading.Channel % 3] is not null).ToList();
         double[] fields = [.. usable.Select(reading => reading.Field / network.OwnerOf(reading.Channel).Gain(reading.Channel % 3))];
         CoilEstimate? Locate(CoilEstimate? before) => CoilLocator.TryLocate(
-            usable.ConvertAll(reading => ChannelAt(reading.Channel, reading.Noise, source.Coil!, before)), fields, source.Coil, before?.Position ?? near);
+            usable.ConvertAll(reading => ChannelAt(reading.Channel, reading.Noise, source.Coil!, before)),
+            fields, source.Coil, before?.Position ?? near);
 
         return Locate(null) is { } first && Locate(first) is { } second
             ? new FoundCoil { Source = source.Name, Axis = (SensorAxis)(coil % 3), Estimate = second with { Status = first.Status } }
@@ -33,7 +34,8 @@ internal sealed class HeadCoilFinder(ArrayFit fit, IReadOnlyList<SensorEstimate>
                 .Along(found.Moment.Length / coil.Moment * direction);
             variance += response.BySensorShift.Dot(sensor.PositionCovariance * response.BySensorShift)
                 + response.BySensorTurn.Dot(sensor.RotationCovariance * response.BySensorTurn)
-                + response.Value * response.Value * (sensor.RotationCovariance.Trace - direction.Dot(sensor.RotationCovariance * direction));
+                + response.Value * response.Value
+                    * (sensor.RotationCovariance.Trace - direction.Dot(sensor.RotationCovariance * direction));
         }
 
         return new FieldChannel { Position = sensor.Pose.Position, Direction = direction, NoisePicotesla = Math.Sqrt(variance) };

@@ -18,6 +18,9 @@ internal interface IPoseFit
     /// <summary>Sets the nodes' poses and gains, and removes the couplings of sensors that it cannot locate.</summary>
     void Run();
 
-    /// <summary>The poses with their covariances, in the order of the topology's sensors. The array may have moved as a whole since the run.</summary>
+    /// <summary>
+    /// The poses with their covariances, in the order of the topology's sensors. The array may have moved as a whole since the
+    /// run.
+    /// </summary>
     UncertainPose[] Poses();
 }

@@ -4,7 +4,9 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Magnetometers;
 
-/// <summary>From rough poses to the best ones: all poses and gains in one robust fit, in turn with the noise that weighs it.</summary>
+/// <summary>
+/// From rough poses to the best ones: all poses and gains in one robust fit, in turn with the noise that weighs it.
+/// </summary>
 internal sealed class JointFit(
     Couplings couplings, RoughFit rough, Wiring channels, ArrayOptions options, LeastSquares solver, FitProgress progress) : IPoseFit
 {
@@ -54,7 +56,8 @@ internal sealed class JointFit(
         }
 
         rough.ChooseImage(Topology);
-        bool sizeShows = Topology.Links.Any(link => link.Source.IsSensor && (Topology.HasBaseline || link.Source.Coil!.Shape != CoilShape.Dipole));
+        bool sizeShows = Topology.Links.Any(
+            link => link.Source.IsSensor && (Topology.HasBaseline || link.Source.Coil!.Shape != CoilShape.Dipole));
         CoilSize = sizeShows && !Noise.IsAssumed ? EstimateCoilSize() : null;
     }
 
@@ -129,7 +132,8 @@ internal sealed class JointFit(
             double[] reaches = Array.ConvertAll(Topology.Sensors, Topology.NearestDistance);
             foreach ((Node sensor, double reach) in Topology.Sensors.Zip(reaches))
             {
-                sensor.Pose.Value = sensor.Pose.Value.Moved(random.GaussianVector(ShakeShare * reach), random.GaussianVector(ShakeShare));
+                sensor.Pose.Value = sensor.Pose.Value.Moved(
+                    random.GaussianVector(ShakeShare * reach), random.GaussianVector(ShakeShare));
             }
 
             roughWeights.CopyTo(couplings.Weight);
@@ -160,7 +164,8 @@ internal sealed class JointFit(
     private void Build(bool withSize)
     {
         progress.Step();
-        Node[] sensors = Topology.Sensors, sources = [.. sensors.Where(sensor => Topology.LinksOf(sensor).Any(link => link.Source == sensor))];
+        Node[] sensors = Topology.Sensors,
+            sources = [.. sensors.Where(sensor => Topology.LinksOf(sensor).Any(link => link.Source == sensor))];
         List<(VectorBlock Block, double Sigma)> extras =
         [
             .. sensors.Select(sensor => (sensor.GainErrors, GainSigma)),
@@ -172,7 +177,8 @@ internal sealed class JointFit(
         HashSet<StateBlock> unknowns = [.. sensors.Select(sensor => sensor.Pose), .. extras.Select(extra => extra.Block)];
         if (unknowns.Sum(block => block.Dimension) is > MostUnknowns and var total)
         {
-            throw new FiduciaException($"The fit would have {total} unknowns, and the limit is {MostUnknowns}. Fit fewer things for each sensor.");
+            throw new FiduciaException(
+                $"The fit would have {total} unknowns, and the limit is {MostUnknowns}. Fit fewer things for each sensor.");
         }
 
         solver.Clear();
@@ -219,7 +225,8 @@ internal sealed class JointFit(
         if (Topology.RollAxis(anchor) is { } axis)
         {
             Vec3 Circling(Node node) => axis.Cross(node.Position - anchor.Position);
-            Node far = Topology.LinksOf(anchor).Select(link => link.Source == anchor ? link.Sensor : link.Source).MaxBy(node => Circling(node).Length)!;
+            Node far = Topology.LinksOf(anchor).Select(link => link.Source == anchor ? link.Sensor : link.Source)
+                .MaxBy(node => Circling(node).Length)!;
             solver.Add(new HeldMotion(far.Pose, () => (Circling(far) / (1 + Circling(far).LengthSquared), default), Stiffness(far)));
         }
     }
@@ -243,7 +250,8 @@ internal sealed class JointFit(
     {
         var fitted = new Snapshot(network.Blocks);
         Solve(withSize: true, maxIterations: 6, FinalTolerance);
-        var estimate = new CoilSizeEstimate(Math.Exp(network.LogCoilSize.Values[0]), Math.Sqrt(solver.Covariance()[network.LogCoilSize][0, 0]));
+        var estimate = new CoilSizeEstimate(
+            Math.Exp(network.LogCoilSize.Values[0]), Math.Sqrt(solver.Covariance()[network.LogCoilSize][0, 0]));
         fitted.Restore();
         return estimate;
     }

@@ -24,7 +24,8 @@ internal sealed class LinkModel : IMeasurementModel
     public LinkModel(Network network, Node source, Node sensor, Reading[] readings, IReadOnlySet<StateBlock> unknowns)
     {
         (this.network, Source, Sensor, Readings) = (network, source, sensor, readings);
-        StateBlock[] all = [sensor.Pose, sensor.GainErrors, sensor.Skew, source.Pose, source.StrengthErrors, source.CoilTilts, network.LogCoilSize];
+        StateBlock[] all =
+            [sensor.Pose, sensor.GainErrors, sensor.Skew, source.Pose, source.StrengthErrors, source.CoilTilts, network.LogCoilSize];
         blocks = Array.FindAll(all, block => unknowns.Contains(block) && (source.IsSensor || block != network.LogCoilSize));
     }
 
@@ -102,7 +103,8 @@ internal sealed class LinkModel : IMeasurementModel
         }
     }
 
-    private void DifferentiateByCalibration(StateBlock block, Reading reading, in FieldResponse response, double scale, Span<double> by)
+    private void DifferentiateByCalibration(
+        StateBlock block, Reading reading, in FieldResponse response, double scale, Span<double> by)
     {
         (int coil, int axis, _, _) = reading;
         if (block == Sensor.Skew)

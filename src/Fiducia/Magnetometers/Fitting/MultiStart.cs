@@ -14,7 +14,8 @@ internal static class MultiStart
     /// <param name="effort">How many starts to make, and how many of them to solve from.</param>
     /// <param name="apart">No two of those are nearer each other than this, or they would all lead to one minimum.</param>
     public static List<Minimum> Search(
-        LeastSquares solver, StateBlock[] blocks, Action guess, Func<Vec3> position, (int Guesses, int Refined) effort, double apart = 0)
+        LeastSquares solver, StateBlock[] blocks, Action guess,
+        Func<Vec3> position, (int Guesses, int Refined) effort, double apart = 0)
     {
         List<Minimum> starts = [];
         for (int i = 0; i < effort.Guesses; i++)

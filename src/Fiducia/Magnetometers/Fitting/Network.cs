@@ -14,8 +14,10 @@ internal sealed class Network
     public Network(ArraySetup setup)
     {
         setup.Validate();
-        Sensors = [.. setup.Sensors.Select((sensor, i) => new Node(i, sensor.Name, sensor.Coil, sensor.CoilAxes ?? sensor.Axes, sensor))];
-        Nodes = [.. Sensors, .. setup.Sources.Select((source, i) => new Node(Sensors.Length + i, source.Name, source.Coil, source.Axes, null))];
+        Sensors = [.. setup.Sensors.Select(
+            (sensor, i) => new Node(i, sensor.Name, sensor.Coil, sensor.CoilAxes ?? sensor.Axes, sensor))];
+        Nodes = [.. Sensors, .. setup.Sources.Select(
+            (source, i) => new Node(Sensors.Length + i, source.Name, source.Coil, source.Axes, null))];
         byName = Nodes.ToDictionary(node => node.Name, StringComparer.OrdinalIgnoreCase);
         foreach ((ExternalSource source, Node node) in setup.Sources.Zip(Nodes[Sensors.Length..]))
         {
@@ -47,11 +49,13 @@ internal sealed class Network
 
     public int CoilLine(string source, SensorAxis axis) => Find(source) is var node && node.Drives((int)axis)
         ? 3 * node.Index + (int)axis
-        : throw new FiduciaException($"The source {source} has no coil on its {Node.Letter((int)axis)} axis. Describe the coil, or remove its measurements.");
+        : throw new FiduciaException($"The source {source} has no coil on its {Node.Letter((int)axis)} axis. Describe the coil, "
+            + "or remove its measurements.");
 
     public int ChannelLine(string sensor, SensorAxis axis) => Find(sensor) is var node && node.Senses((int)axis)
         ? 3 * node.Index + (int)axis
-        : throw new FiduciaException($"The sensor {sensor} does not measure along {Node.Letter((int)axis)}. Add the axis, or remove its measurements.");
+        : throw new FiduciaException(
+            $"The sensor {sensor} does not measure along {Node.Letter((int)axis)}. Add the axis, or remove its measurements.");
 
     private Node Find(string name) => byName.GetValueOrDefault(name)
         ?? throw new FiduciaException($"The array has no sensor or source named '{name}'. Add it, or correct the name.");

@@ -6,6 +6,8 @@ namespace Fiducia.Magnetometers;
 /// <summary>A sensor or an external source, with all that may be unknown about it. Axes count 0, 1, 2.</summary>
 internal sealed class Node(int index, string name, Coil? coil, IReadOnlyList<SensorAxis> coilAxes, ArraySensor? sensor)
 {
+    private readonly int sensingMask = sensor?.Axes.Sum(axis => 1 << (int)axis) ?? 0;
+
     public int Index => index;
 
     public string Name => name;
@@ -27,7 +29,9 @@ internal sealed class Node(int index, string name, Coil? coil, IReadOnlyList<Sen
     /// <summary>Each coil's strength, less one.</summary>
     public VectorBlock StrengthErrors { get; } = new($"the coil strengths of {name}", 3);
 
-    /// <summary>How far yz, zx and xy lean towards each other. Both lean alike, so the pose stays the frame nearest to them.</summary>
+    /// <summary>
+    /// How far yz, zx and xy lean towards each other. Both lean alike, so the pose stays the frame nearest to them.
+    /// </summary>
     public VectorBlock Skew { get; } = new($"the axes of {name}", 3);
 
     /// <summary>How far each coil leans towards the two axes that follow its own.</summary>
@@ -39,7 +43,7 @@ internal sealed class Node(int index, string name, Coil? coil, IReadOnlyList<Sen
 
     public static char Letter(int axis) => "xyz"[axis];
 
-    public bool Senses(int axis) => (SensingMask >> axis & 1) != 0;
+    public bool Senses(int axis) => (sensingMask >> axis & 1) != 0;
 
     public bool Drives(int axis) => coil is not null && coilAxes.Contains((SensorAxis)axis);
 
@@ -58,9 +62,8 @@ internal sealed class Node(int index, string name, Coil? coil, IReadOnlyList<Sen
     public Vec3 CoilDirection(int axis) => InHelmet(LocalCoil(axis));
 
     /// <summary>The field of one of this node's coils at a point.</summary>
-    public Vec3 FieldAt(Vec3 point, int axis, double size = 1) => Strength(axis) * coil!.Sample(point - Position, CoilDirection(axis), size).Field;
-
-    private int SensingMask { get; } = sensor?.Axes.Sum(axis => 1 << (int)axis) ?? 0;
+    public Vec3 FieldAt(Vec3 point, int axis, double size = 1) =>
+        Strength(axis) * coil!.Sample(point - Position, CoilDirection(axis), size).Field;
 
     private static Vec3 Leaning(int axis, double first, double second) =>
         axis == 0 ? new Vec3(1, first, second) : axis == 1 ? new Vec3(second, 1, first) : new Vec3(first, second, 1);

@@ -24,13 +24,15 @@ internal sealed record NoiseModel(double Factor, double ModelError, double[] Cha
     private const double Resolution = 1e-7;
 
     /// <summary>The channels with several times the others' noise.</summary>
-    public int[] NoisyChannels => [.. Enumerable.Range(0, ChannelFactors.Length).Where(channel => ChannelFactors[channel] > NoisyFactor)];
+    public int[] NoisyChannels =>
+        [.. Enumerable.Range(0, ChannelFactors.Length).Where(channel => ChannelFactors[channel] > NoisyFactor)];
 
     public static NoiseModel Estimate(Couplings couplings, Prediction prediction, int unknowns)
     {
         Residual[] residuals = [.. couplings.Cells().Select(cell => new Residual(
             cell.Channel,
-            (couplings.Field[cell.Coil, cell.Channel] - prediction.Field[cell.Coil, cell.Channel]) / couplings.Noise[cell.Coil, cell.Channel],
+            (couplings.Field[cell.Coil, cell.Channel] - prediction.Field[cell.Coil, cell.Channel])
+                / couplings.Noise[cell.Coil, cell.Channel],
             prediction.Magnitude[cell.Coil, cell.Channel] / couplings.Noise[cell.Coil, cell.Channel]))];
         double[] factors = [.. Enumerable.Repeat(1.0, couplings.Field.Columns)];
         double least = couplings.NoiseIsStated ? 1 : Resolution * residuals.Max(residual => residual.Magnitude);
@@ -45,7 +47,8 @@ internal sealed record NoiseModel(double Factor, double ModelError, double[] Cha
         {
             Residual[] own = [.. channel];
             double excess = Scale(own, ratio) / Math.Max(typical, couplings.NoiseIsStated ? 0 : least);
-            factors[channel.Key] = typical > 0 && own.Length >= LeastChannel && excess > 1.1 + 5 * MedianError / Math.Sqrt(own.Length) ? excess : 1;
+            factors[channel.Key] = typical > 0 && own.Length >= LeastChannel
+                && excess > 1.1 + 5 * MedianError / Math.Sqrt(own.Length) ? excess : 1;
         }
 
         // The mean square of the inliers is steadier than the median, and can allow for what the unknowns absorbed.
@@ -108,7 +111,8 @@ internal sealed record NoiseModel(double Factor, double ModelError, double[] Cha
     private static Residual[] Thinned(Residual[] group) => [.. group.Where((_, i) => i % (1 + group.Length / LargestGroup) == 0)];
 
     private static double Scale(Residual[] group, double ratio) =>
-        Statistics.SigmaPerMedianDeviation * Statistics.MedianInPlace(Array.ConvertAll(Thinned(group), residual => residual.Size(ratio)));
+        Statistics.SigmaPerMedianDeviation * Statistics.MedianInPlace(Array.ConvertAll(Thinned(group), residual =>
+            residual.Size(ratio)));
 
     // Both in units of the stated noise.
     private readonly record struct Residual(int Channel, double Value, double Magnitude)

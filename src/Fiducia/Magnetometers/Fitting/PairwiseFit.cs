@@ -54,7 +54,8 @@ internal sealed class PairwiseFit(Couplings couplings, RoughFit rough, FitProgre
     public UncertainPose[] Poses() => Array.ConvertAll(Topology.Sensors, sensor =>
     {
         double total = sightings[sensor].Sum(sighting => sighting.Weight);
-        (Mat3 shifts, Mat3 turns) = (GainError * GainError / total * Mat3.Identity, GainError * GainError / sightings[sensor].Count() * Mat3.Identity);
+        (Mat3 shifts, Mat3 turns) =
+            (GainError * GainError / total * Mat3.Identity, GainError * GainError / sightings[sensor].Count() * Mat3.Identity);
         foreach (Sighting sighting in sightings[sensor])
         {
             (Vec3 shift, Vec3 turn) = sighting.Disagreement;
@@ -69,10 +70,12 @@ internal sealed class PairwiseFit(Couplings couplings, RoughFit rough, FitProgre
     {
         var search = new PoseSearch(couplings);
         List<Sighting> found = [];
-        foreach (var links in Topology.Links.Where(link => couplings.Cells(link.Source, link.Sensor).Count() >= LeastReadings).GroupBy(link => link.Source))
+        foreach (var links in Topology.Links.Where(link => couplings.Cells(link.Source, link.Sensor).Count() >= LeastReadings)
+            .GroupBy(link => link.Source))
         {
             progress.Step(0.002);
-            foreach ((Node source, Node sensor) in links.OrderBy(link => couplings.RoughDistance(link.Source, link.Sensor)).Take(links.Key.IsSensor ? ZoneSize : int.MaxValue))
+            foreach ((Node source, Node sensor) in links.OrderBy(link => couplings.RoughDistance(link.Source, link.Sensor))
+                .Take(links.Key.IsSensor ? ZoneSize : int.MaxValue))
             {
                 Pose start = sensor.Pose.Value;
                 search.Begin(sensor, [(source, sensor)]);
@@ -86,7 +89,8 @@ internal sealed class PairwiseFit(Couplings couplings, RoughFit rough, FitProgre
         }
 
         return found.Count > 0 ? found : throw new FiduciaException(
-            "The pairwise method needs six amplitudes from one source to one sensor: three coils on two axes, or two on three. Use the joint method.");
+            "The pairwise method needs six amplitudes from one source to one sensor: three coils on two axes, or two on three. "
+            + "Use the joint method.");
     }
 
     // From zone to zone, always by the shortest step from a node that is already placed.
@@ -97,7 +101,7 @@ internal sealed class PairwiseFit(Couplings couplings, RoughFit rough, FitProgre
         var steps = sightings.SelectMany(group => group).OrderByDescending(sighting => sighting.Weight).ToList();
         while (steps.Find(step => placed.Contains(step.From) && !placed.Contains(step.Of)) is { } step)
         {
-            step.Of.Pose.Value = step.From.Pose.Value * step.Relative;
+            step.Of.Pose.Value = step.Seen;
             placed.Add(step.Of);
         }
 
@@ -124,8 +128,10 @@ internal sealed class PairwiseFit(Couplings couplings, RoughFit rough, FitProgre
         {
             int channel = cells.Key;
             double Product(Numerics.Matrix table) =>
-                cells.Sum(coil => table[coil, channel] * prediction.Field[coil, channel] * Math.Pow(couplings.Weight[coil, channel], 2));
-            couplings.Network.OwnerOf(channel).GainErrors.Values[channel % 3] = Product(couplings.Field) / Product(prediction.Field) - 1;
+                cells.Sum(coil =>
+                    table[coil, channel] * prediction.Field[coil, channel] * Math.Pow(couplings.Weight[coil, channel], 2));
+            couplings.Network.OwnerOf(channel).GainErrors.Values[channel % 3] =
+                Product(couplings.Field) / Product(prediction.Field) - 1;
         }
     }
 
@@ -134,8 +140,8 @@ internal sealed class PairwiseFit(Couplings couplings, RoughFit rough, FitProgre
     {
         public double Weight => 1 / Relative.Position.LengthSquared;
 
-        public (Vec3 Shift, Vec3 Turn) Disagreement => From.Pose.Value * Relative is var seen
-            ? (seen.Position - Of.Position, seen.Rotation.Minus(Of.Pose.Value.Rotation))
-            : default;
+        public (Vec3 Shift, Vec3 Turn) Disagreement => (Seen.Position - Of.Position, Seen.Rotation.Minus(Of.Pose.Value.Rotation));
+
+        public Pose Seen => From.Pose.Value * Relative;
     }
 }

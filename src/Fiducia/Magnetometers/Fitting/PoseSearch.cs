@@ -33,7 +33,8 @@ internal sealed class PoseSearch(Couplings couplings)
     /// <summary>Moves the sensor to its best pose; of equal ones, to that nearest a given place.</summary>
     public (double Cost, bool Ambiguous) Place(Node sensor, Vec3? near)
     {
-        List<Minimum> minima = MultiStart.Search(solver, [sensor.Pose], () => Guess(sensor), () => sensor.Position, (Guesses, Refined));
+        List<Minimum> minima =
+            MultiStart.Search(solver, [sensor.Pose], () => Guess(sensor), () => sensor.Position, (Guesses, Refined));
         if (near is { } expected)
         {
             minima.Ties(TieMargin).MinBy(minimum => minimum.Position.DistanceTo(expected)).Values.Restore();
@@ -68,7 +69,9 @@ internal sealed class PoseSearch(Couplings couplings)
             foreach (Reading reading in link.Readings)
             {
                 (int own, int theirs) = other == link.Source ? (reading.Axis, reading.Coil) : (reading.Coil, reading.Axis);
-                Vec3 field = reading.Weight * link.Source.Coil!.FieldAt(position - other.Position, other.Pose.Value.Rotation * Vec3.Unit(theirs));
+                Vec3 field = reading.Weight * link.Source.Coil!.FieldAt(
+                    position - other.Position,
+                    other.Pose.Value.Rotation * Vec3.Unit(theirs));
                 normal[own] += Mat3.Outer(field, field);
                 right[own] += reading.Weight * reading.Field * field;
             }

@@ -59,7 +59,8 @@ internal sealed class RoughFit(Couplings couplings, Wiring channels, Wiring coil
         Weigh();
         foreach (Node node in Topology.Sensors)
         {
-            node.Pose.Value = new Pose(node.Sensor!.DesignPosition.GetValueOrDefault(), node.Sensor.DesignOrientation.GetValueOrDefault());
+            node.Pose.Value =
+                new Pose(node.Sensor!.DesignPosition.GetValueOrDefault(), node.Sensor.DesignOrientation.GetValueOrDefault());
         }
 
         return Topology.Sensors.All(node => node.Sensor is { DesignPosition: not null, DesignOrientation: not null });
@@ -123,7 +124,8 @@ internal sealed class RoughFit(Couplings couplings, Wiring channels, Wiring coil
             }
         }
 
-        (best.Poses ?? throw new FiduciaException("No poses fit the amplitudes. Check the coils' description and the unit, pT.")).Restore();
+        (best.Poses ?? throw new FiduciaException("No poses fit the amplitudes. Check the coils' description and the unit, pT."))
+            .Restore();
         Ambiguous.Clear();
         Ambiguous.UnionWith(best.Ambiguous);
     }
@@ -173,7 +175,8 @@ internal sealed class RoughFit(Couplings couplings, Wiring channels, Wiring coil
             progress.Step(0.002);
             Pose before = sensor.Pose.Value;
             double cost = search.Begin(sensor, Topology.LinksOf(sensor));
-            bool better = search.Place(sensor, sensor.Sensor!.DesignPosition).Cost < (double.IsFinite(cost) ? 0.6 * cost : double.MaxValue);
+            bool better = search.Place(sensor, sensor.Sensor!.DesignPosition).Cost
+                < (double.IsFinite(cost) ? 0.6 * cost : double.MaxValue);
             sensor.Pose.Value = better ? sensor.Pose.Value : before;
             moved |= better;
         }
@@ -186,7 +189,8 @@ internal sealed class RoughFit(Couplings couplings, Wiring channels, Wiring coil
         const double GrossShortfall = 0.3;
         Prediction prediction = couplings.Predict();
         var ofChannels = new FaultFinder(couplings, channels, prediction);
-        bool changed = ofChannels.LimitSaturated(GrossShortfall, leastReadings: 2) | action(ofChannels) | action(new FaultFinder(couplings, coils, prediction));
+        bool changed = ofChannels.LimitSaturated(GrossShortfall, leastReadings: 2) | action(ofChannels) | action(
+            new FaultFinder(couplings, coils, prediction));
         if (changed)
         {
             Weigh();

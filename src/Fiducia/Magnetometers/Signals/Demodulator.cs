@@ -34,7 +34,9 @@ internal sealed class Demodulator(IReadOnlyList<ChannelName> channels, IEnumerab
     /// <summary>The channels that sat at the end of their range. Those samples are left out.</summary>
     public HashSet<ChannelName> Clipped { get; } = [];
 
-    /// <summary>Reads samples in time order, a value for each channel with NaN for a missing one, and gives a frame for each window.</summary>
+    /// <summary>
+    /// Reads samples in time order, a value for each channel with NaN for a missing one, and gives a frame for each window.
+    /// </summary>
     public IEnumerable<AmplitudeFrame> Run(IEnumerable<(double Time, double[] Values)> samples)
     {
         foreach ((double time, double[] values) in samples)
@@ -52,7 +54,8 @@ internal sealed class Demodulator(IReadOnlyList<ChannelName> channels, IEnumerab
             if ((long)held.Count * channels.Count > MostValues)
             {
                 throw new FiduciaException(
-                    Invariant($"The steady currents around {time:0} s span more than {MostValues:N0} values. Put quiet gaps between them, or lower the sample rate."));
+                    Invariant($"The steady currents around {time:0} s span more than {MostValues:N0} values. ")
+                    + "Put quiet gaps between them, or lower the sample rate.");
             }
         }
 
@@ -88,34 +91,40 @@ internal sealed class Demodulator(IReadOnlyList<ChannelName> channels, IEnumerab
     {
         if (window.Drives.Count > MostDrives)
         {
-            throw new FiduciaException($"More than {MostDrives} drives overlap or touch, from {window.Drives[0]}. Put quiet gaps between them.");
+            throw new FiduciaException(
+                $"More than {MostDrives} drives overlap or touch, from {window.Drives[0]}. Put quiet gaps between them.");
         }
 
         double[] edges = [window.Start, .. window.Drives.SelectMany(drive => new[] { drive.Start, drive.End })];
-        var settled = held.FindAll(sample => sample.Time < window.End && !edges.Any(edge => sample.Time >= edge && sample.Time < edge + options.SettleSeconds));
+        var settled = held.FindAll(sample => sample.Time < window.End
+            && !edges.Any(edge => sample.Time >= edge && sample.Time < edge + options.SettleSeconds));
         held.RemoveAll(sample => windows.Count == 0 || sample.Time < windows.Peek().Start);
         if (settled.Count < 2)
         {
-            Warn("outside", $"The recording has no samples for {window.Drives[0]}. Check that it is whole, and that the schedule uses its clock.");
+            Warn("outside", $"The recording has no samples for {window.Drives[0]}. "
+                + "Check that it is whole, and that the schedule uses its clock.");
             return new AmplitudeFrame(window.Time, []);
         }
 
         double[] mains = options.MainsHz is not { } stated ? [50, 60] : stated > 0 ? [stated] : [];
         CheckFrequencies(window, mains, (settled.Count - 1) / (settled[^1].Time - settled[0].Time));
         Phasor?[][] phasors = Fit(new WindowFit(window, settled.ConvertAll(sample => sample.Time), mains), settled);
-        return new AmplitudeFrame(window.Time, [.. window.Drives.Zip(phasors).SelectMany(pair => Amplitudes(pair.First, pair.Second))]);
+        return new AmplitudeFrame(
+            window.Time, [.. window.Drives.Zip(phasors).SelectMany(pair => Amplitudes(pair.First, pair.Second))]);
     }
 
     private void CheckFrequencies(DemodulationWindow window, double[] mains, double rate)
     {
         foreach (double frequency in mains.Where(window.Clashes))
         {
-            Warn("mains", Invariant($"A coil is driven at about {frequency} Hz, so mains hum there cannot be rejected. Change its frequency, or state the mains'."));
+            Warn("mains", Invariant($"A coil is driven at about {frequency} Hz, so mains hum there cannot be rejected. ")
+                + "Change its frequency, or state the mains'.");
         }
 
         foreach (Drive drive in window.Drives.Where(drive => drive.Frequency > rate / 2))
         {
-            Warn("alias", Invariant($"The frequency of {drive} is above half the sample rate of {rate:0.#} Hz. Check that times are in seconds."));
+            Warn("alias", Invariant($"The frequency of {drive} is above half the sample rate of {rate:0.#} Hz. ")
+                + "Check that times are in seconds.");
         }
     }
 
@@ -123,8 +132,10 @@ internal sealed class Demodulator(IReadOnlyList<ChannelName> channels, IEnumerab
     private Phasor?[][] Fit(WindowFit fit, List<(double Time, double[] Values)> samples)
     {
         Phasor?[][] phasors = [.. fit.Drives.Select(_ => new Phasor?[channels.Count])];
-        double[][] series = [.. Enumerable.Range(0, channels.Count).Select(channel => Unclipped(channel, [.. samples.Select(sample => sample.Values[channel])]))];
-        foreach (int[] alike in Enumerable.Range(0, channels.Count).GroupBy(channel => Gaps(series[channel])).Select(group => group.ToArray()))
+        double[][] series = [.. Enumerable.Range(0, channels.Count)
+            .Select(channel => Unclipped(channel, [.. samples.Select(sample => sample.Values[channel])]))];
+        foreach (int[] alike in Enumerable.Range(0, channels.Count)
+            .GroupBy(channel => Gaps(series[channel])).Select(group => group.ToArray()))
         {
             var block = new Matrix(samples.Count, alike.Length);
             for (int k = 0; k < alike.Length; k++)
@@ -175,7 +186,8 @@ internal sealed class Demodulator(IReadOnlyList<ChannelName> channels, IEnumerab
         double lag = Lag(usable.Select(i => phasors[i]!.Value));
         if (Math.Abs(lag) > LargestSafeLag)
         {
-            Warn("lag", Invariant($"The signal of {drive} lags its current by {double.RadiansToDegrees(lag):0}°, so its sign is unsure. Put the lag in the schedule's phase."));
+            Warn("lag", Invariant($"The signal of {drive} lags its current by {double.RadiansToDegrees(lag):0}°, ")
+                + "so its sign is unsure. Put the lag in the schedule's phase.");
         }
 
         return usable.Select(i => new FieldAmplitude

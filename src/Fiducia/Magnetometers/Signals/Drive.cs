@@ -8,13 +8,16 @@ namespace Fiducia.Magnetometers;
 /// <param name="Frequency">In Hz; zero for a steady current.</param>
 /// <param name="Phase">The current is sin(2πf (t − start) + phase).</param>
 /// <param name="Strength">The current, as a multiple of the coil's stated one.</param>
-internal sealed record Drive(string Source, SensorAxis Coil, double Start, double End, double Frequency = 0, double Phase = 0, double Strength = 1)
+internal sealed record Drive(
+    string Source, SensorAxis Coil, double Start, double End, double Frequency = 0, double Phase = 0, double Strength = 1)
 {
     public bool IsSteady => Frequency == 0;
 
     /// <summary>The current at a time, delayed by a further angle, as a multiple of the stated one.</summary>
     public double At(double time, double lag = 0) =>
-        time < Start || time >= End ? 0 : IsSteady ? Strength : Strength * Math.Sin(2 * Math.PI * Frequency * (time - Start) + Phase - lag);
+        time < Start || time >= End ? 0 : IsSteady
+            ? Strength
+            : Strength * Math.Sin(2 * Math.PI * Frequency * (time - Start) + Phase - lag);
 
     public override string ToString() => FormattableString.Invariant($"coil {Source} {Node.Letter((int)Coil)} at {Start:0.###} s");
 }

@@ -27,7 +27,8 @@ internal sealed class WindowFit
         {
             Drive drive = window.Drives[i] with { Strength = 1 };
             firstColumns[i] = functions.Count;
-            functions.AddRange(drive.IsSteady ? [time => drive.At(time)] : [time => drive.At(time), time => drive.At(time, Math.PI / 2)]);
+            functions.AddRange(
+                drive.IsSteady ? [time => drive.At(time)] : [time => drive.At(time), time => drive.At(time, Math.PI / 2)]);
         }
 
         functions.AddRange(Ambient(window, times, mainsFrequencies));
@@ -45,13 +46,16 @@ internal sealed class WindowFit
 
     public IReadOnlyList<Drive> Drives { get; }
 
-    /// <summary>Fits channels whose missing samples coincide. The result is by drive and channel; null where it cannot be told.</summary>
+    /// <summary>
+    /// Fits channels whose missing samples coincide. The result is by drive and channel; null where it cannot be told.
+    /// </summary>
     /// <param name="samples">A column a channel.</param>
     public Phasor?[,] Fit(Matrix samples)
     {
         int[] rows = [.. Enumerable.Range(0, samples.Rows).Where(row => !double.IsNaN(samples[row, 0]))];
         int n = terms.Columns;
-        Matrix x = new(rows.Length, n), y = new(rows.Length, samples.Columns), normal = new(n, n), inverse = new(n, n), fitted = new(n, y.Columns);
+        Matrix x = new(rows.Length, n), y = new(rows.Length, samples.Columns),
+            normal = new(n, n), inverse = new(n, n), fitted = new(n, y.Columns);
         for (int i = 0; i < rows.Length; i++)
         {
             terms.Row(rows[i]).CopyTo(x.Row(i));
@@ -89,7 +93,8 @@ internal sealed class WindowFit
         return phasors;
     }
 
-    private static IEnumerable<Func<double, double>> Ambient(DemodulationWindow window, IReadOnlyList<double> times, IEnumerable<double> mains)
+    private static IEnumerable<Func<double, double>> Ambient(
+        DemodulationWindow window, IReadOnlyList<double> times, IEnumerable<double> mains)
     {
         // Over a longer time, the mains' frequency is not exact enough for one sine; harmonics need enough samples to spare.
         const double LongSeconds = 0.4, SamplesForHarmonics = 90;
@@ -122,5 +127,7 @@ internal sealed class WindowFit
     }
 }
 
-/// <summary>A channel's response to a drive, in pT: in phase with the current, a quarter period late, and the noise of each.</summary>
+/// <summary>
+/// A channel's response to a drive, in pT: in phase with the current, a quarter period late, and the noise of each.
+/// </summary>
 internal readonly record struct Phasor(double InPhase, double Late, double Noise);

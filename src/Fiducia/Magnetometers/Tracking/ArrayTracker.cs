@@ -32,11 +32,14 @@ internal sealed class ArrayTracker
         bool coupled = topology.UsesOwnCoils || !topology.HasBaseline;
         if (coupled && topology.Sensors.Length > MostCoupledSensors)
         {
-            throw new FiduciaException($"Up to {MostCoupledSensors} sensors can be tracked by their own coils, not {topology.Sensors.Length}. Use external coils at several places.");
+            throw new FiduciaException($"Up to {MostCoupledSensors} sensors can be tracked by their own coils, "
+                + $"not {topology.Sensors.Length}. Use external coils at several places.");
         }
 
         firstPoses = topology.Sensors.ToDictionary(sensor => sensor, sensor => sensor.Pose.Value);
-        filters = coupled ? [new(network, topology.Sensors)] : Array.ConvertAll(topology.Sensors, sensor => new SensorFilter(network, [sensor]));
+        filters = coupled
+            ? [new(network, topology.Sensors)]
+            : Array.ConvertAll(topology.Sensors, sensor => new SensorFilter(network, [sensor]));
         if (!topology.HasBaseline)
         {
             filters[0].Constrain(JointFit.MeanOfZero(topology.Sensors, sensor => sensor.GainErrors, topology.HasChannel));
@@ -47,23 +50,28 @@ internal sealed class ArrayTracker
     public int Rejected { get; private set; }
 
     /// <summary>
-    /// Takes frames until a coil is driven for the second time. Their amplitudes make the first sweep; the frame that ended
-    /// it is taken too, as the last.
+    /// Takes frames until the schedule begins again, and gives them with the amplitudes of that first sweep. The frame that
+    /// ended it is taken too, as the last. A coil that stays on for several frames has not begun again, while others are to come.
     /// </summary>
-    public static (List<AmplitudeFrame> Taken, List<FieldAmplitude> Sweep) FirstSweep(IEnumerator<AmplitudeFrame> frames)
+    public static (List<AmplitudeFrame> Taken, List<FieldAmplitude> Sweep) FirstSweep(
+        ArraySetup setup, IEnumerator<AmplitudeFrame> frames)
     {
+        const int MostRepeats = 20;
+        var network = new Network(setup);
+        int all = network.Nodes.Sum(node => Enumerable.Range(0, 3).Count(node.Drives)), repeats = 0;
         (List<AmplitudeFrame> taken, List<FieldAmplitude> sweep) = ([], []);
-        HashSet<(string, SensorAxis)> driven = [];
+        HashSet<int> driven = [], previous = [];
         while (frames.MoveNext())
         {
             taken.Add(frames.Current);
-            var coils = frames.Current.Amplitudes.Select(amplitude => (amplitude.Source.ToUpperInvariant(), amplitude.Coil)).ToHashSet();
-            if (coils.Count > 0 && coils.IsSubsetOf(driven))
+            HashSet<int> coils = [.. frames.Current.Amplitudes.Select(amplitude => network.CoilLine(amplitude.Source, amplitude.Coil))];
+            repeats = coils.IsSubsetOf(previous) ? repeats + 1 : 0;
+            if (coils.Count > 0 && coils.IsSubsetOf(driven) && (driven.Count == all || repeats is 0 or > MostRepeats))
             {
                 break;
             }
 
-            driven.UnionWith(coils);
+            driven.UnionWith(previous = coils);
             sweep.AddRange(frames.Current.Amplitudes);
         }
 
@@ -81,12 +89,16 @@ internal sealed class ArrayTracker
         foreach (SensorFilter filter in filters)
         {
             filter.Walk(root * wander.Millimetres, root * wander.Radians);
-            List<Link> own = filters.Length == 1 ? links : links.FindAll(link => link.Sensor == filter.Sensors[0]), accepted = filter.Update(own);
+            List<Link> own = filters.Length == 1
+                ? links
+                : links.FindAll(link => link.Sensor == filter.Sensors[0]), accepted = filter.Update(own);
             Rejected += own.Count - accepted.Count;
             foreach (Node sensor in filter.Sensors)
             {
                 (int offered, int used) = (own.Count(link => link.Touches(sensor)), accepted.Count(link => link.Touches(sensor)));
-                statuses[sensor] = offered == 0 ? SensorStatus.Coasting : 2 * used < offered ? SensorStatus.Undetermined : start.StatusOf(sensor);
+                statuses[sensor] = offered == 0
+                    ? SensorStatus.Coasting
+                    : 2 * used < offered ? SensorStatus.Undetermined : start.StatusOf(sensor);
             }
         }
 
@@ -104,8 +116,11 @@ internal sealed class ArrayTracker
         }
 
         var poses = filters.SelectMany(filter => filter.Sensors.Zip(filter.Poses(start.Topology.Floats))).ToDictionary();
-        var estimates = Array.ConvertAll(network.Sensors, sensor => statuses.GetValueOrDefault(sensor, SensorStatus.Undetermined) is var status
-            && status != SensorStatus.Undetermined ? start.Estimate(sensor, status, poses[sensor]) : start.Estimate(sensor, status, null));
+        var estimates =
+            Array.ConvertAll(network.Sensors, sensor => statuses.GetValueOrDefault(sensor, SensorStatus.Undetermined) is var status
+            && status != SensorStatus.Undetermined
+                ? start.Estimate(sensor, status, poses[sensor])
+                : start.Estimate(sensor, status, null));
         var result = new TrackedFrame(time, estimates, FindCoils(new HeadCoilFinder(start, estimates), readings));
         filtered.Restore();
         return result;
@@ -114,7 +129,8 @@ internal sealed class ArrayTracker
     private List<FoundCoil> FindCoils(HeadCoilFinder finder, List<Amplitude> readings)
     {
         List<FoundCoil> found = [];
-        foreach (var coil in readings.Where(reading => network.IsSought(network.OwnerOf(reading.Coil))).GroupBy(reading => reading.Coil))
+        foreach (var coil in readings.Where(reading => network.IsSought(network.OwnerOf(reading.Coil)))
+            .GroupBy(reading => reading.Coil))
         {
             var values = coil.Select(reading => (reading.Channel, reading.Field, reading.Noise)).ToList();
             FoundCoil? one = coilPlaces.Remove(coil.Key, out Vec3 last) ? finder.Find(coil.Key, values, last) : null;
@@ -136,8 +152,10 @@ internal sealed class ArrayTracker
     {
         foreach (FieldAmplitude amplitude in frame.Amplitudes.Select(Couplings.Checked))
         {
-            (int coil, int coilSign) = start.Coils.Correct(network.CoilLine(amplitude.Source, amplitude.Coil), amplitude.FieldPicotesla);
-            (int channel, int sign) = start.Channels.Correct(network.ChannelLine(amplitude.Sensor, amplitude.Axis), amplitude.FieldPicotesla);
+            (int coil, int coilSign) = start.Coils.Correct(
+                network.CoilLine(amplitude.Source, amplitude.Coil), amplitude.FieldPicotesla);
+            (int channel, int sign) = start.Channels.Correct(
+                network.ChannelLine(amplitude.Sensor, amplitude.Axis), amplitude.FieldPicotesla);
             if (coilSign * sign != 0 && coil / 3 != channel / 3)
             {
                 double noise = start.Couplings.NoiseIsStated ? amplitude.NoisePicotesla ?? throw NoNoise(amplitude) : 1;
@@ -146,7 +164,8 @@ internal sealed class ArrayTracker
         }
 
         static FiduciaException NoNoise(FieldAmplitude amplitude) =>
-            new($"An amplitude from {amplitude.Source} to {amplitude.Sensor} states no noise, though the first ones do. State it for all, or none.");
+            new($"An amplitude from {amplitude.Source} to {amplitude.Sensor} states no noise, though the first ones do. "
+                + "State it for all, or none.");
     }
 
     // Weak links first: they are the most nearly linear.
@@ -155,15 +174,21 @@ internal sealed class ArrayTracker
         bool IsPlaced(Node node) => node.IsSensor ? firstPoses.ContainsKey(node) : start.Topology.Externals.Contains(node);
         return [.. readings.OrderBy(reading => reading.Coil)
             .GroupBy(reading => (Source: network.OwnerOf(reading.Coil), Sensor: network.OwnerOf(reading.Channel)))
-            .Where(link => IsPlaced(link.Key.Source) && IsPlaced(link.Key.Sensor) && (filters.Length == 1 || !link.Key.Source.IsSensor))
+            .Where(link => IsPlaced(link.Key.Source) && IsPlaced(link.Key.Sensor)
+            && (filters.Length == 1 || !link.Key.Source.IsSensor))
             .Select(link => new Link(link.Key.Source, link.Key.Sensor, [.. link.Select(ReadingOf)]))
             .OrderBy(link => link.Strength)];
     }
 
     private Reading ReadingOf(Amplitude amplitude)
     {
-        double magnitude = network.OwnerOf(amplitude.Coil).FieldAt(network.OwnerOf(amplitude.Channel).Position, amplitude.Coil % 3).Length;
-        return new Reading(amplitude.Coil % 3, amplitude.Channel % 3, amplitude.Field, 1 / start.Noise.Sigma(amplitude.Channel, amplitude.Noise, magnitude));
+        double magnitude = network.OwnerOf(amplitude.Coil)
+            .FieldAt(network.OwnerOf(amplitude.Channel).Position, amplitude.Coil % 3).Length;
+        return new Reading(
+            amplitude.Coil % 3,
+            amplitude.Channel % 3,
+            amplitude.Field,
+            1 / start.Noise.Sigma(amplitude.Channel, amplitude.Noise, magnitude));
     }
 
     private readonly record struct Amplitude(int Coil, int Channel, double Field, double Noise);

@@ -3,7 +3,9 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Magnetometers;
 
-/// <summary>A model's tangent at the values its blocks had when this was made: r₀ + J (x ⊟ x₀). It makes a filter an iterated one.</summary>
+/// <summary>
+/// A model's tangent at the values its blocks had when this was made: r₀ + J (x ⊟ x₀). It makes a filter an iterated one.
+/// </summary>
 internal sealed class LinearizedModel : IMeasurementModel
 {
     private readonly StateBlock[] blocks;
@@ -14,7 +16,8 @@ internal sealed class LinearizedModel : IMeasurementModel
     public LinearizedModel(IMeasurementModel model)
     {
         blocks = model.Blocks.ToArray();
-        (origin, jacobian, atOrigin) = (new Snapshot(blocks), new Matrix(model.Dimension, Jacobians.Width(blocks)), new double[model.Dimension]);
+        (origin, jacobian, atOrigin) =
+            (new Snapshot(blocks), new Matrix(model.Dimension, Jacobians.Width(blocks)), new double[model.Dimension]);
         model.Evaluate(atOrigin, new Jacobians(blocks, jacobian));
     }
 

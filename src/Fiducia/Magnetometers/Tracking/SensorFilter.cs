@@ -54,7 +54,8 @@ internal sealed class SensorFilter
         List<Link> accepted = Iterate(links, prior, covariance);
 
         // A sensor that most of its links disagree with has probably jumped: doubt it, and try again.
-        Node[] knocked = Array.FindAll(Sensors, sensor => 2 * accepted.Count(link => link.Touches(sensor)) < links.Count(link => link.Touches(sensor)));
+        Node[] knocked = Array.FindAll(
+            Sensors, sensor => 2 * accepted.Count(link => link.Touches(sensor)) < links.Count(link => link.Touches(sensor)));
         if (knocked.Length == 0)
         {
             return accepted;
@@ -84,7 +85,8 @@ internal sealed class SensorFilter
 
         if (!BlockedCholesky.TryFactor(root))
         {
-            throw new FiduciaException("The tracking filter lost its precision. State the amplitudes' noise, or lower the expected movement.");
+            throw new FiduciaException(
+                "The tracking filter lost its precision. State the amplitudes' noise, or lower the expected movement.");
         }
 
         for (int i = 0; i < root.Rows; i++)
@@ -108,7 +110,8 @@ internal sealed class SensorFilter
             var tangents = links.ConvertAll(link => new LinearizedModel(link.Model(network, unknowns, doubt)));
             prior.Restore();
             covariance.CopyTo(state.Covariance);
-            accepted = [.. links.Where((_, i) => filter.Update(tangents[i], ChiSquare.Gate(tangents[i].Dimension, GateSigmas)).Accepted)];
+            accepted = [.. links.Where(
+                (_, i) => filter.Update(tangents[i], ChiSquare.Gate(tangents[i].Dimension, GateSigmas)).Accepted)];
             bool settled = Sensors.Zip(before).All(pair => pair.First.Position.DistanceTo(pair.Second.Position) < SettledMm
                 && pair.First.Pose.Value.Rotation.AngleTo(pair.Second.Rotation) < SettledRadians);
             if (settled && doubt == 0)
