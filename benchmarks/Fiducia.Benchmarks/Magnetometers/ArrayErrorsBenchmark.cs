@@ -6,7 +6,8 @@ namespace Fiducia.Benchmarks;
 
 internal sealed class ArrayErrorsBenchmark : IBenchmark
 {
-    private const int Seeds = 6;
+    // A run's errors lie mostly in a few bends of the whole helmet, so χ² needs many runs to settle.
+    private const int Seeds = 6, ManySeeds = 50;
 
     public string Name => "array-errors";
 
@@ -18,6 +19,7 @@ internal sealed class ArrayErrorsBenchmark : IBenchmark
         HelmetOptions size = helmet with { CoilSizeError = 0.05 }, axes = helmet with { AxisError = double.DegreesToRadians(1) };
         HelmetOptions strengths = helmet with { StrengthError = 0.02 };
         Console.WriteLine($"| Case, {Seeds} seeds | mm | expected mm | degrees | gains % | χ² (3 is right) | status |");
+        Locate($"No error, {ManySeeds} seeds", helmet, new(), ManySeeds);
         Locate("No error", helmet, new());
         Locate("Ten times the noise", helmet with { NoisePicotesla = 2 }, new());
         Locate("Coils 5 % larger", size, new());
@@ -33,21 +35,21 @@ internal sealed class ArrayErrorsBenchmark : IBenchmark
         Track("Tracking 64, four external sources", helmet with { Coil = null, ExternalSources = 4, Sweeps = 15 });
     }
 
-    private static void Locate(string name, HelmetOptions helmet, ArrayOptions options) => Print(name, helmet, phantom =>
+    private static void Locate(string name, HelmetOptions helmet, ArrayOptions options, int seeds = Seeds) => Print(name, helmet, seeds, phantom =>
         [new TrackedFrame(
             0, ArrayLocator.Locate(phantom.Setup, phantom.Frames().SelectMany(frame => frame.Amplitudes), options).Sensors, [])]);
 
-    private static void Track(string name, HelmetOptions helmet) => Print(name, helmet, phantom =>
+    private static void Track(string name, HelmetOptions helmet) => Print(name, helmet, Seeds, phantom =>
     {
         var start = new ArrayFit(phantom.Setup, ArrayTracker.FirstSweep(phantom.Setup, phantom.Frames().GetEnumerator()).Sweep, new());
         return phantom.Frames().Select(new ArrayTracker(start, new Wander(1, double.DegreesToRadians(1))).Step)
             .Where(frame => frame.Time > phantom.Schedule.SweepSeconds);
     });
 
-    private static void Print(string name, HelmetOptions helmet, Func<HelmetPhantom, IEnumerable<TrackedFrame>> run)
+    private static void Print(string name, HelmetOptions helmet, int seeds, Func<HelmetPhantom, IEnumerable<TrackedFrame>> run)
     {
         var results = (
-            from seed in Enumerable.Range(1, Seeds)
+            from seed in Enumerable.Range(1, seeds)
             let phantom = new HelmetPhantom(helmet with { Seed = seed })
             from frame in run(phantom)
             select (Errors: HelmetErrors.Of(phantom, frame.Sensors, frame.Time), frame.Sensors)).ToList();

@@ -24,7 +24,8 @@ internal static class ArrayTrackCommand
                 var start = new ArrayFit(input.Setup, sweep, flags.Read(job), job.Progress("Fitting the first sweep"));
                 ArraySolution first = start.ToSolution();
                 var tracker = new ArrayTracker(start, new Wander(job.Get(shift), double.DegreesToRadians(job.Get(turn))));
-                TrackHistory history = Follow(job, taken.Concat(Rest(frames)).Select(tracker.Step), first, input.Setup);
+                var history = new TrackHistory(first, taken[^1].Time);
+                Follow(job, taken.Concat(Rest(frames)).Select(tracker.Step), history, input.Setup);
 
                 first = ArrayLocateCommand.WithClipped(first, input);
                 job.Say("The first sweep:");
@@ -60,9 +61,8 @@ internal static class ArrayTrackCommand
         }
     }
 
-    private static TrackHistory Follow(Job job, IEnumerable<TrackedFrame> frames, ArraySolution first, ArraySetup setup)
+    private static void Follow(Job job, IEnumerable<TrackedFrame> frames, TrackHistory history, ArraySetup setup)
     {
-        var history = new TrackHistory(first);
         using var sensors = job.Output.Table("track.csv", [ColumnNames.Time, .. ArrayWriter.SensorColumns]);
         using var coils = setup.Sources.Any(source => source.SourceToHelmet is null)
             ? job.Output.Table("coils.csv", [ColumnNames.Time, .. ArrayWriter.CoilColumns])
@@ -74,7 +74,5 @@ internal static class ArrayTrackCommand
             frame.Sensors.ToList().ForEach(sensor => sensors.Number(frame.Time).Sensor(sensor));
             frame.Coils.ToList().ForEach(coil => coils!.Number(frame.Time).Coil(coil));
         }
-
-        return history;
     }
 }

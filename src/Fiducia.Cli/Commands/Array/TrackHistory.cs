@@ -4,7 +4,7 @@ using Fiducia.Numerics;
 namespace Fiducia.Cli.Commands;
 
 /// <summary>How far each tracked sensor has moved from the first sweep, thinned as it grows so that its memory is bounded.</summary>
-internal sealed class TrackHistory(ArraySolution first)
+internal sealed class TrackHistory(ArraySolution first, double firstSweepEnd)
 {
     private const int MostKept = 600, MostLines = 8;
 
@@ -24,7 +24,9 @@ internal sealed class TrackHistory(ArraySolution first)
             (now.SensorToHelmet?.Pose.Position - then.SensorToHelmet?.Pose.Position)?.Length ?? double.NaN)];
         Lost += frame.Sensors.Zip(first.Sensors)
             .Count(pair => pair.First.SensorToHelmet is null && pair.Second.SensorToHelmet is not null);
-        LargestShift = shifts.Where(double.IsFinite).Append(LargestShift).Max();
+
+        // Until every coil has been seen, the filter is still learning the gains.
+        LargestShift = frame.Time < firstSweepEnd ? 0 : shifts.Where(double.IsFinite).Append(LargestShift).Max();
         if (Frames++ % stride == 0)
         {
             kept.Add((frame.Time, shifts, ArrayLocateCommand.TypicalSigmas(frame.Sensors).Millimetres));
