@@ -42,6 +42,15 @@ public class ArrayFaultTests
     }
 
     [Fact]
+    public void A_channel_without_any_data_is_named()
+    {
+        var phantom = new HelmetPhantom(Small);
+        var amplitudes = phantom.Amplitudes().Where(a => a is not { Sensor: "S005", Axis: SensorAxis.Y });
+
+        Assert.Equal(["S005 Y Dead"], FaultsOf(phantom.Locate(amplitudes: amplitudes)));
+    }
+
+    [Fact]
     public void Saturation_does_not_pass_for_a_low_gain()
     {
         var phantom = new HelmetPhantom(new HelmetOptions { Faults = true, HasDesign = false, Seed = 18 });

@@ -59,6 +59,7 @@ internal sealed class RoughFit(Couplings couplings, Wiring channels, Wiring coil
         Weigh();
         foreach (Node node in Topology.Sensors)
         {
+            NameSilentChannels(node);
             node.Pose.Value =
                 new Pose(node.Sensor!.DesignPosition.GetValueOrDefault(), node.Sensor.DesignOrientation.GetValueOrDefault());
         }
@@ -94,6 +95,16 @@ internal sealed class RoughFit(Couplings couplings, Wiring channels, Wiring coil
         if (!Topology.HasBaseline && Topology.Sensors.All(sensor => sensor.Sensor!.DesignPosition is null))
         {
             Ambiguous.UnionWith(Topology.Sensors);
+        }
+    }
+
+    // A sensor that measured nothing at all may just have served as a source.
+    private void NameSilentChannels(Node sensor)
+    {
+        var heard = Enumerable.Range(0, 3).Where(sensor.Senses).ToLookup(axis => Topology.HasChannel(sensor, axis));
+        foreach (int axis in heard.Contains(true) ? heard[false] : [])
+        {
+            channels.Drop(3 * sensor.Index + axis, FaultKind.Dead);
         }
     }
 
