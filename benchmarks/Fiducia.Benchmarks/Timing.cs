@@ -13,6 +13,14 @@ internal static class Timing
 
     public static double SecondsSince(long timestamp) => (Stopwatch.GetTimestamp() - timestamp) / (double)Stopwatch.Frequency;
 
+    /// <summary>Of all this process's threads, so compilation and garbage collection count, and other programs do not.</summary>
+    public static double ProcessorSeconds(Action work)
+    {
+        TimeSpan start = Environment.CpuUsage.TotalTime;
+        work();
+        return (Environment.CpuUsage.TotalTime - start).TotalSeconds;
+    }
+
     /// <summary>Median seconds of each contender. They run in turn, so that a noisy machine slows all alike.</summary>
     public static double[] Compare(int rounds, params Action[] contenders)
     {

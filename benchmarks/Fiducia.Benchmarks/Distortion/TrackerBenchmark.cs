@@ -27,9 +27,8 @@ internal sealed class TrackerBenchmark : IBenchmark
     private static (DistortionModel Model, double ProcessorSeconds) Fit(PosePair[] pairs)
     {
         DistortionFit fit = null!;
-        TimeSpan before = Environment.CpuUsage.TotalTime;
-        double seconds = Timing.Seconds(() => fit = DistortionModel.Fit(pairs, Freedom.Axis));
-        double processor = (Environment.CpuUsage.TotalTime - before).TotalSeconds;
+        double processor = 0;
+        double seconds = Timing.Seconds(() => processor = Timing.ProcessorSeconds(() => fit = DistortionModel.Fit(pairs, Freedom.Axis)));
         Console.WriteLine(
             $"Fit of {pairs.Length} pairs: {seconds:0.0} s on {Environment.ProcessorCount} cores, {processor:0.0} s of processor time; " +
             $"{fit.Chosen.Terms} terms; {fit.RawRmsMm:0.00} mm falls to {fit.HeldOutRmsMm:0.00}");

@@ -27,19 +27,12 @@ internal sealed class HeartBenchmark : IBenchmark
             ("two leads and a pleth", () => Estimate([ecg, ecg, pleth], Seconds)),
         ];
         double[][] rounds = [.. Enumerable.Range(0, Rounds)
-            .Select(_ => Array.ConvertAll(cases, each => ProcessorSeconds(each.Work)))];
+            .Select(_ => Array.ConvertAll(cases, each => Timing.ProcessorSeconds(each.Work)))];
         double[] times = [.. cases.Select((_, i) => Timing.Percentile(rounds.Select(round => round[i]), 50))];
         foreach (var ((name, _), time) in cases.Zip(times))
         {
             Console.WriteLine($"{name,-32} {Seconds / time,12:N0} s/s {time / times[0],8:F1} x baseline");
         }
-    }
-
-    private static double ProcessorSeconds(Action work)
-    {
-        var start = Environment.CpuUsage.TotalTime;
-        work();
-        return (Environment.CpuUsage.TotalTime - start).TotalSeconds;
     }
 
     private static (HeartChannel Channel, double[] Samples) Record(HeartSensor sensor)

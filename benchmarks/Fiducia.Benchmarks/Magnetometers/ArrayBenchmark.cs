@@ -37,20 +37,13 @@ internal sealed class ArrayBenchmark : IBenchmark
         var large = new HelmetPhantom(new HelmetOptions { Sensors = 256 });
         amplitudes = [.. large.Frames().SelectMany(frame => frame.Amplitudes)];
         ArraySolution solution = null!;
-        double time = CpuSeconds(() => solution = ArrayLocator.Locate(large.Setup, amplitudes));
+        double time = Timing.ProcessorSeconds(() => solution = ArrayLocator.Locate(large.Setup, amplitudes));
         Console.WriteLine($"256 sensors, {amplitudes.Length} amplitudes, 2304 unknowns");
         Console.WriteLine($"  Fiducia, all of ArrayLocator:     {time,7:0.0} s, peak {Timing.PeakMegabytes():0} MB, "
             + $"error {HelmetErrors.Of(large, solution.Sensors).Millimetres:G2} mm");
     }
 
-    private static double Fastest(Action work) => Enumerable.Range(0, 12).Min(_ => CpuSeconds(work));
-
-    private static double CpuSeconds(Action work)
-    {
-        TimeSpan before = Environment.CpuUsage.TotalTime;
-        work();
-        return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
-    }
+    private static double Fastest(Action work) => Enumerable.Range(0, 12).Min(_ => Timing.ProcessorSeconds(work));
 
     // What the SciPy script does: unweighted least squares of poses and gains from the design, with the mean gain held.
     private static double PlainFit(ArraySetup setup, FieldAmplitude[] amplitudes)

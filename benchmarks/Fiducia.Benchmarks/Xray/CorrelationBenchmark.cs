@@ -58,7 +58,7 @@ internal sealed class CorrelationBenchmark : IBenchmark
         List<double> own = [], theirs = [];
         for (int round = 0; round < Rounds; round++)
         {
-            own.Add(ProcessorTime.Seconds(() =>
+            own.Add(Timing.ProcessorSeconds(() =>
             {
                 correlation.Load(region, new Window(0, 0, region.Columns, region.Rows));
                 Array.ForEach([.. templates.Index()], template => correlation.Score(template.Item, scores[template.Index]));

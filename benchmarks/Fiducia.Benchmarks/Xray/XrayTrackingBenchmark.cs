@@ -24,7 +24,7 @@ internal sealed class XrayTrackingBenchmark : IBenchmark
         var phantom = new XrayPhantom(options);
         XrayFrame[] frames = [.. Enumerable.Range(0, phantom.FrameCount).Select(phantom.Image)];
         void Track() => _ = Array.ConvertAll(frames, new TipTracker(phantom.Catheter, phantom.Planes).Track);
-        double total = Timing.Percentile(Enumerable.Range(0, runs).Select(_ => ProcessorTime.Seconds(Track)), 50);
+        double total = Timing.Percentile(Enumerable.Range(0, runs).Select(_ => Timing.ProcessorSeconds(Track)), 50);
         Console.WriteLine(
             $"{label}: {1e3 * total / frames.Length:0.0} ms a frame, {frames.Length / Rate / total:0.0} times as fast as they arrive");
     }

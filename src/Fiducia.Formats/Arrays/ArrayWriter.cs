@@ -28,7 +28,7 @@ internal static class ArrayWriter
         table.Pose(sensor.Name, sensor.SensorToHelmet?.Pose, sensor.Gains).Covariance(sensor.SensorToHelmet?.PositionCovariance)
             .Significant(sensor.SensorToHelmet is { } pose ? SigmaDegrees(pose) : null, digits: 3).Word(sensor.Status).EndRow();
 
-    public static void Coil(this TableWriter table, FoundCoil coil)
+    public static void Coil(this TableWriter table, SourceCoil coil)
     {
         CoilEstimate estimate = coil.Estimate;
         table.Text(coil.Source).Word(coil.Axis).Vector(estimate.Position)

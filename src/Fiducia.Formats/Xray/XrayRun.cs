@@ -13,7 +13,7 @@ public sealed class XrayRun : IDisposable
     internal XrayRun(string path, TableOptions options)
     {
         RunFile file = JsonFile.Read<RunFile>(path);
-        Catheter = new CatheterShape(
+        Catheter = new XrayCatheter(
             file.Catheter.Diameter, file.Catheter.Electrodes.Select(band => new ElectrodeBand(band.FromTip, band.Length)));
         TipTracker.CheckPlaneCount(file.Planes.Count);
         try
@@ -34,7 +34,7 @@ public sealed class XrayRun : IDisposable
     }
 
     /// <summary>The catheter to track.</summary>
-    public CatheterShape Catheter { get; }
+    public XrayCatheter Catheter { get; }
 
     /// <summary>Each plane's geometry and clicks.</summary>
     public IReadOnlyList<XrayPlane> Planes => [.. readers.Select(reader => reader.Plane)];

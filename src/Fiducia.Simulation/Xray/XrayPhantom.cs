@@ -18,7 +18,7 @@ internal sealed class XrayPhantom
     // Independent streams of random numbers. Each frame has its own after these.
     private const int LayoutStream = 1, AnatomyStream = 2, FrameStreams = 3;
 
-    private static readonly CatheterShape TenPole = new(
+    private static readonly XrayCatheter TenPole = new(
         2, Enumerable.Range(0, 10).Select(k => new ElectrodeBand(k / 2 * 9 + k % 2 * 3, 1)));
 
     private readonly XrayPhantomOptions options;
@@ -56,7 +56,7 @@ internal sealed class XrayPhantom
     }
 
     /// <summary>A 7 French catheter with a 3.5 mm tip and three rings.</summary>
-    public CatheterShape Catheter { get; } = new(2.33, [new(0, 3.5), new(5.5, 1.3), new(11.8, 1.3), new(15.1, 1.3)]);
+    public XrayCatheter Catheter { get; } = new(2.33, [new(0, 3.5), new(5.5, 1.3), new(11.8, 1.3), new(15.1, 1.3)]);
 
     public CatheterPath Path { get; }
 
@@ -95,7 +95,7 @@ internal sealed class XrayPhantom
     private static Pixel Scatter(Pixel pixel, double sigma, SeededRandom random) =>
         pixel + new Pixel(random.Gaussian(sigma), random.Gaussian(sigma));
 
-    private static IEnumerable<Vec3> Landmarks(CatheterShape shape, CatheterPath path, double time)
+    private static IEnumerable<Vec3> Landmarks(XrayCatheter shape, CatheterPath path, double time)
     {
         const double Step = 0.1;
         var slices = path.Slices(time, Step, shape.Electrodes[^1].End).ToList();
@@ -108,6 +108,6 @@ internal sealed class XrayPhantom
 
     private SeededRandom Random(int frame) => new(options.Seed, FrameStreams + frame);
 
-    private (CatheterShape Shape, CatheterPath Path)[] Present(double time) =>
+    private (XrayCatheter Shape, CatheterPath Path)[] Present(double time) =>
         time >= options.Absent.From && time < options.Absent.To ? [(TenPole, parked)] : [(Catheter, Path), (TenPole, parked)];
 }

@@ -34,7 +34,7 @@ internal sealed class XrayRenderer
     }
 
     /// <summary>An 8-bit image whose grey is the square root of the X-rays counted, which evens out their noise.</summary>
-    public XrayImage Render(double time, IEnumerable<(CatheterShape Shape, CatheterPath Path)> catheters, double breath,
+    public XrayImage Render(double time, IEnumerable<(XrayCatheter Shape, CatheterPath Path)> catheters, double breath,
         double photons, SeededRandom noise)
     {
         double top = BreathRows * (1 - breath);
@@ -63,7 +63,7 @@ internal sealed class XrayRenderer
         return new XrayImage(depth.Columns, depth.Rows, samples);
     }
 
-    private void Draw(CatheterShape shape, CatheterPath path, double time)
+    private void Draw(XrayCatheter shape, CatheterPath path, double time)
     {
         int blocks = (int)Math.Ceiling(shape.Radius / Block);
         foreach (var (fromTip, centre, axis) in path.Slices(time, Slice, DrawnLength))

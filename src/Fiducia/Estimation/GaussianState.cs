@@ -108,40 +108,13 @@ internal sealed class GaussianState
     }
 
     /// <summary>x ← x ⊞ δ for all blocks.</summary>
-    public void Correct(ReadOnlySpan<double> delta)
-    {
-        foreach (StateBlock block in blocks)
-        {
-            block.Correct(delta.Slice(block.Offset, block.Dimension));
-        }
-    }
+    public void Correct(ReadOnlySpan<double> delta) => Blocks.Correct(delta);
 
     /// <summary>Writes x ⊟ saved for all blocks.</summary>
-    public void DifferenceFrom(ReadOnlySpan<double> saved, Span<double> delta)
-    {
-        foreach (StateBlock block in blocks)
-        {
-            block.DifferenceFrom(saved, delta.Slice(block.Offset, block.Dimension));
-            saved = saved[block.StoredSize..];
-        }
-    }
+    public void DifferenceFrom(ReadOnlySpan<double> saved, Span<double> delta) => Blocks.DifferenceFrom(saved, delta);
 
     /// <summary>Saves the blocks' values, without the covariance.</summary>
-    public void Save(Span<double> saved)
-    {
-        foreach (StateBlock block in blocks)
-        {
-            block.Save(saved);
-            saved = saved[block.StoredSize..];
-        }
-    }
+    public void Save(Span<double> saved) => Blocks.Save(saved);
 
-    public void Restore(ReadOnlySpan<double> saved)
-    {
-        foreach (StateBlock block in blocks)
-        {
-            block.Restore(saved);
-            saved = saved[block.StoredSize..];
-        }
-    }
+    public void Restore(ReadOnlySpan<double> saved) => Blocks.Restore(saved);
 }

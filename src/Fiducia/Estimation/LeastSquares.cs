@@ -48,6 +48,7 @@ internal sealed class LeastSquares
         int n = problem.Dimension, iterations = 0;
         Matrix information = informationSpace.Take(n, n), vectors = vectorSpace.Take(3, n);
         Span<double> gradient = vectors.Row(0), scales = vectors.Row(1), step = vectors.Row(2);
+        Span<double> saved = savedSpace.Take(1, problem.Unknowns.StoredSize()).Row(0);
         double initial = problem.Cost(), cost = initial, damping = InitialDamping;
         bool converged = n == 0 && double.IsFinite(cost);
         while (!converged && iterations < MaxIterations && double.IsFinite(cost) && damping < MostDamping)
@@ -55,7 +56,7 @@ internal sealed class LeastSquares
             iterations++;
             problem.Linearize(information, gradient);
             problem.Scales(information, scales);
-            Span<double> saved = SaveUnknowns();
+            problem.Unknowns.Save(saved);
             for (double growth = 2; !converged && damping < MostDamping; damping *= growth, growth *= 2)
             {
                 if (!TryStep(information, gradient, scales, damping, step, out double promised))
@@ -63,7 +64,7 @@ internal sealed class LeastSquares
                     continue;
                 }
 
-                Correct(step);
+                problem.Unknowns.Correct(step);
                 double reached = problem.Cost(), gain = (cost - reached) / promised;
 
                 // The second test ends an exact fit, whose cost is all rounding.
@@ -76,7 +77,7 @@ internal sealed class LeastSquares
                     break;
                 }
 
-                RestoreUnknowns(saved);
+                problem.Unknowns.Restore(saved);
                 converged |= reached == cost;
             }
         }
@@ -121,41 +122,5 @@ internal sealed class LeastSquares
         }
 
         return double.IsFinite(promised);
-    }
-
-    private void Correct(ReadOnlySpan<double> step)
-    {
-        foreach (StateBlock block in problem.Unknowns)
-        {
-            block.Correct(step[..block.Dimension]);
-            step = step[block.Dimension..];
-        }
-    }
-
-    private Span<double> SaveUnknowns()
-    {
-        int size = 0;
-        foreach (StateBlock block in problem.Unknowns)
-        {
-            size += block.StoredSize;
-        }
-
-        Span<double> saved = savedSpace.Take(1, size).Row(0), rest = saved;
-        foreach (StateBlock block in problem.Unknowns)
-        {
-            block.Save(rest);
-            rest = rest[block.StoredSize..];
-        }
-
-        return saved;
-    }
-
-    private void RestoreUnknowns(ReadOnlySpan<double> saved)
-    {
-        foreach (StateBlock block in problem.Unknowns)
-        {
-            block.Restore(saved);
-            saved = saved[block.StoredSize..];
-        }
     }
 }

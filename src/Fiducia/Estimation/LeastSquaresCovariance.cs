@@ -116,18 +116,6 @@ internal readonly struct LeastSquaresCovariance
         return blocks;
     }
 
-    /// <summary>A sentence for the user that names the undetermined blocks, or null when there are none.</summary>
-    public string? DescribeUndetermined()
-    {
-        const int MostNames = 8;
-        List<StateBlock> blocks = Undetermined();
-        string names = string.Join(", ", blocks.Take(MostNames)) + (blocks.Count > MostNames
-            ? $" and {blocks.Count - MostNames} more"
-            : "");
-        string ways = FreeDirections == 1 ? "1 degree of freedom is" : $"{FreeDirections} degrees of freedom are";
-        return AllDetermined ? null : $"The measurements do not determine {names}: {ways} left open.";
-    }
-
     private static bool AreSmall(ReadOnlySpan<double> shares) =>
         shares.IsEmpty || TensorPrimitives.Max(shares) <= LargestNullShare;
 

@@ -1,6 +1,6 @@
 namespace Fiducia.Fluoroscopy;
 
-/// <summary>One of <see cref="CatheterShape.Landmarks"/> as seen in an image, with its standard deviation in pixels.</summary>
+/// <summary>One of <see cref="XrayCatheter.Landmarks"/> as seen in an image, with its standard deviation in pixels.</summary>
 internal readonly record struct Landmark(int Index, Pixel Position, double Sigma);
 
 /// <summary>Something in one frame that may be the catheter.</summary>

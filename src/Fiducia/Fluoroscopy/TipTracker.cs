@@ -15,7 +15,7 @@ public sealed class TipTracker
     // A best sighting with less evidence than this sends the search over the whole image.
     private const double Convincing = 2;
 
-    private readonly CatheterShape shape;
+    private readonly XrayCatheter shape;
     private readonly XrayPlane[] planes;
     private readonly CatheterDetector?[] detectors;
     private readonly bool[] hasFired;
@@ -27,7 +27,7 @@ public sealed class TipTracker
 
     /// <summary>Prepares to track one catheter in two planes.</summary>
     /// <exception cref="FiduciaException">The planes cannot give depth.</exception>
-    public TipTracker(CatheterShape catheter, IEnumerable<XrayPlane> planes)
+    public TipTracker(XrayCatheter catheter, IEnumerable<XrayPlane> planes)
     {
         (shape, this.planes) = (catheter, [.. planes]);
         CheckPlaneCount(this.planes.Length);

@@ -3,7 +3,7 @@ using Fiducia.Geometry;
 namespace Fiducia.Magnetometers;
 
 /// <summary>How far a sensor's pose can be trusted.</summary>
-public enum SensorStatus
+public enum ArrayStatus
 {
     /// <summary>Located, and the model fits.</summary>
     Ok,
@@ -25,7 +25,7 @@ public enum SensorStatus
 }
 
 /// <summary>What is wrong with a channel or a coil.</summary>
-public enum FaultKind
+public enum ArrayFaultKind
 {
     /// <summary>It gives no signal. Left out.</summary>
     Dead,
@@ -59,7 +59,7 @@ public sealed record ArrayFault
     public required bool IsCoil { get; init; }
 
     /// <summary>The fault.</summary>
-    public required FaultKind Kind { get; init; }
+    public required ArrayFaultKind Kind { get; init; }
 
     /// <summary>A sentence that says what was seen and done.</summary>
     public required string Description { get; init; }
@@ -91,7 +91,7 @@ public sealed record SensorEstimate
     public required string Name { get; init; }
 
     /// <summary>How far to trust it.</summary>
-    public required SensorStatus Status { get; init; }
+    public required ArrayStatus Status { get; init; }
 
     /// <summary>Its pose; null when undetermined. With one working axis, the roll about that axis means nothing.</summary>
     public UncertainPose? SensorToHelmet { get; init; }
@@ -110,7 +110,7 @@ public sealed record ArraySolution
     public required IReadOnlyList<ChannelEstimate> Channels { get; init; }
 
     /// <summary>The coils of external sources that had no pose, as far as they could be found.</summary>
-    public required IReadOnlyList<FoundCoil> Coils { get; init; }
+    public required IReadOnlyList<SourceCoil> Coils { get; init; }
 
     /// <summary>Faulty channels and coils.</summary>
     public required IReadOnlyList<ArrayFault> Faults { get; init; }
@@ -140,7 +140,7 @@ public sealed record ArraySolution
 }
 
 /// <summary>A coil of an external source that had no pose.</summary>
-public sealed record FoundCoil
+public sealed record SourceCoil
 {
     /// <summary>The source's name.</summary>
     public required string Source { get; init; }

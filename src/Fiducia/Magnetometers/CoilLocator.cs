@@ -38,7 +38,7 @@ public sealed record CoilEstimate
     /// <summary>
     /// Ambiguous when another place fits as well, as behind a flat array; doubtful when the goodness is under 0.98.
     /// </summary>
-    public required SensorStatus Status { get; init; }
+    public required ArrayStatus Status { get; init; }
 }
 
 /// <summary>Finds a coil from sensors whose places are known, as head tracking needs.</summary>
@@ -96,7 +96,7 @@ public static class CoilLocator
             Covariance = spread,
             Moment = coil.Moment * model.Moment.Vector,
             Goodness = goodness,
-            Status = ambiguous ? SensorStatus.Ambiguous : goodness < LeastGoodness ? SensorStatus.Doubtful : SensorStatus.Ok,
+            Status = ambiguous ? ArrayStatus.Ambiguous : goodness < LeastGoodness ? ArrayStatus.Doubtful : ArrayStatus.Ok,
         };
     }
 

@@ -12,5 +12,5 @@ public sealed record SensorAccuracy
     /// <summary>
     /// The lever, in mm, at which the angle's error is as large as the position's: what an axis counts for in a fit.
     /// </summary>
-    public double OrientationWeight => Position / Angle;
+    internal double OrientationWeight => Position / Angle;
 }

@@ -91,8 +91,8 @@ public class LeastSquaresTests
         Assert.True(solver.Solve().Converged);
         var covariance = solver.Covariance();
 
-        Assert.Equal(
-            "The measurements do not determine the needle: 1 degree of freedom is left open.", covariance.DescribeUndetermined());
+        Assert.Same(pose, Assert.Single(covariance.Undetermined()));
+        Assert.Equal(1, covariance.FreeDirections);
         Assert.True(covariance.IsDetermined(pose, 0, 3));
         Assert.Equal(Noise * Noise / 3, covariance[pose][0, 0], 1e-9);
     }
@@ -115,7 +115,7 @@ public class LeastSquaresTests
         Matrix joint = new(9, 9), root = covariance.Root(links[150]);
         covariance.CopyMarginal([links[150], links[0], links[70]], joint);
 
-        Assert.Null(covariance.DescribeUndetermined());
+        Assert.True(covariance.AllDetermined);
         Near.Equal(new Vec3(199, 0, 0), links[^1].Vector, 1e-6);
         Near.Equal(PlainMatrix.Build(9, 9, (i, j) => i % 3 != j % 3 || i / 3 == 1 || j / 3 == 1
             ? 0

@@ -36,7 +36,7 @@ public class ArrayFaultTests
             Assert.Equal(
                 [$"S002 {first} Dead", $"S004 {first} Flipped", $"S006 {first} Swapped", $"S009 {first} Swapped", "S011 Z Saturated"],
                 FaultsOf(solution));
-            Assert.Equal(5, solution.Sensors.Count(sensor => sensor.Status == SensorStatus.Degraded));
+            Assert.Equal(5, solution.Sensors.Count(sensor => sensor.Status == ArrayStatus.Degraded));
             phantom.AssertAccurate(solution, degrees: 0.12);
         }
     }
@@ -119,10 +119,10 @@ public class ArrayFaultTests
 
         ArraySolution plain = phantom.Locate(), fitted = phantom.Locate(new ArrayOptions { FitAxes = true });
 
-        Assert.All(plain.Sensors, sensor => Assert.Equal(SensorStatus.Doubtful, sensor.Status));
+        Assert.All(plain.Sensors, sensor => Assert.Equal(ArrayStatus.Doubtful, sensor.Status));
         Assert.InRange(phantom.Errors(plain).PositionChiSquare, 0.3, 4);
         Assert.InRange(phantom.Errors(plain).TurnRatio, 0.2, 1.5);
-        Assert.All(fitted.Sensors, sensor => Assert.Equal(SensorStatus.Ok, sensor.Status));
+        Assert.All(fitted.Sensors, sensor => Assert.Equal(ArrayStatus.Ok, sensor.Status));
         phantom.AssertAccurate(fitted, 0.01, 0.03);
     }
 

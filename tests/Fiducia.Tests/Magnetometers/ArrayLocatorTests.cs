@@ -28,7 +28,7 @@ public class ArrayLocatorTests
         {
             var phantom = new HelmetPhantom(Kinds[kind] with { Seed = seed });
             ArraySolution solution = phantom.Locate();
-            Assert.All(solution.Sensors, sensor => Assert.Equal(SensorStatus.Ok, sensor.Status));
+            Assert.All(solution.Sensors, sensor => Assert.Equal(ArrayStatus.Ok, sensor.Status));
             Assert.Empty(solution.Faults);
             phantom.AssertAccurate(solution);
             errors.Add(phantom.Errors(solution));
@@ -51,7 +51,7 @@ public class ArrayLocatorTests
             ArraySolution solution = phantom.Locate();
 
             phantom.AssertAccurate(solution);
-            Assert.All(solution.Sensors, sensor => Assert.Equal(SensorStatus.Ok, sensor.Status));
+            Assert.All(solution.Sensors, sensor => Assert.Equal(ArrayStatus.Ok, sensor.Status));
         }
     }
 
@@ -67,9 +67,9 @@ public class ArrayLocatorTests
 
         ArraySolution blind = phantom.Locate(setup: Keeping(100)), helped = phantom.Locate(setup: Keeping(4));
 
-        Assert.All(blind.Sensors, sensor => Assert.Equal(SensorStatus.Ambiguous, sensor.Status));
+        Assert.All(blind.Sensors, sensor => Assert.Equal(ArrayStatus.Ambiguous, sensor.Status));
         Assert.Contains(blind.Warnings, warning => warning.Contains("mirror image"));
-        Assert.All(helped.Sensors, sensor => Assert.Equal(SensorStatus.Ok, sensor.Status));
+        Assert.All(helped.Sensors, sensor => Assert.Equal(ArrayStatus.Ok, sensor.Status));
         phantom.AssertAccurate(helped);
     }
 
@@ -99,7 +99,7 @@ public class ArrayLocatorTests
         Assert.All(found.Zip(poses), pair => Assert.Equal(
             pair.Second.Position.DistanceTo(poses[0].Position),
             pair.First.SensorToHelmet.Value.Pose.Position.DistanceTo(found[0].SensorToHelmet.Value.Pose.Position), 1e-4));
-        Assert.All(found, sensor => Assert.Equal(SensorStatus.Ambiguous, sensor.Status));
+        Assert.All(found, sensor => Assert.Equal(ArrayStatus.Ambiguous, sensor.Status));
     }
 
     [Fact]
@@ -134,7 +134,7 @@ public class ArrayLocatorTests
         ArraySolution solution = phantom.Locate(amplitudes: starved);
 
         Assert.Contains("determine no sensor's pose", Assert.Throws<FiduciaException>(() => few.Locate()).Message);
-        Assert.Equal(["S003"], solution.Sensors.Where(s => s is { Status: SensorStatus.Undetermined, SensorToHelmet: null })
+        Assert.Equal(["S003"], solution.Sensors.Where(s => s is { Status: ArrayStatus.Undetermined, SensorToHelmet: null })
             .Select(s => s.Name));
         Assert.Contains(solution.Warnings, warning => warning.Contains("do not determine the pose of S003"));
         phantom.AssertAccurate(solution, millimetres: 0.1);
@@ -148,7 +148,7 @@ public class ArrayLocatorTests
 
         ArraySolution solution = phantom.Locate(amplitudes: phantom.Amplitudes().Where(a => Late(a.Source) == Late(a.Sensor)));
 
-        Assert.All(solution.Sensors, sensor => Assert.Equal(Late(sensor.Name), sensor.Status == SensorStatus.Undetermined));
+        Assert.All(solution.Sensors, sensor => Assert.Equal(Late(sensor.Name), sensor.Status == ArrayStatus.Undetermined));
     }
 
     [Fact]
@@ -168,7 +168,7 @@ public class ArrayLocatorTests
         var designed = new HelmetPhantom(one);
 
         Assert.All(new HelmetPhantom(one with { HasDesign = false }).Locate().Sensors, sensor =>
-            Assert.Equal(SensorStatus.Ambiguous, sensor.Status));
+            Assert.Equal(ArrayStatus.Ambiguous, sensor.Status));
         Assert.InRange(designed.Errors(designed.Locate()).Millimetres, 0, 1);
     }
 

@@ -38,7 +38,7 @@ public partial class ArrayReferenceTests(ITestOutputHelper output)
 
             Assert.True(method == ArrayMethod.Joint ? millimetres <= 0.05 && degrees <= 0.1 && gains <= 0.2 : millimetres <= 1);
             Assert.InRange(millimetres / expected, method == ArrayMethod.Joint ? 0.7 : 0.2, 1.4);
-            Assert.All(sensors, sensor => Assert.Equal(SensorStatus.Ok, sensor.Status));
+            Assert.All(sensors, sensor => Assert.Equal(ArrayStatus.Ok, sensor.Status));
         }
     }
 

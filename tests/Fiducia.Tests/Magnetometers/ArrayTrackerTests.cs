@@ -43,7 +43,7 @@ public class ArrayTrackerTests
 
         var tracked = Track(before, frames, wanderMm: 0.1).ToList();
 
-        Assert.Equal([SensorStatus.Ok, SensorStatus.Coasting, SensorStatus.Ok], tracked[5].Sensors.Select(sensor => sensor.Status));
+        Assert.Equal([ArrayStatus.Ok, ArrayStatus.Coasting, ArrayStatus.Ok], tracked[5].Sensors.Select(sensor => sensor.Status));
         Assert.True(HelmetErrors.Of(before, tracked[6].Sensors).Millimetres > 2);
         Assert.True(
             HelmetErrors.Of(after, tracked[6].Sensors) is { Millimetres: < 0.3, PositionChiSquare: < 6 },

@@ -23,7 +23,7 @@ public class CoilTests
 
             CoilEstimate found = CoilLocator.Locate(channels, fields);
 
-            Assert.Equal(SensorStatus.Ok, found.Status);
+            Assert.Equal(ArrayStatus.Ok, found.Status);
             Near.Equal(axis, found.Moment / Small.Moment, 0.05);
             distances.Add(found.Covariance.MahalanobisSquared(found.Position - place));
         }
@@ -39,7 +39,7 @@ public class CoilTests
         var place = new Vec3(30, 45, 35);
         double[] fields = Array.ConvertAll(channels, channel => Small.FieldAt(channel.Position - place, new Vec3(1, 0, 1)).Z);
 
-        Assert.Equal(SensorStatus.Ambiguous, CoilLocator.Locate(channels, fields).Status);
+        Assert.Equal(ArrayStatus.Ambiguous, CoilLocator.Locate(channels, fields).Status);
         Near.Equal(place, CoilLocator.Locate(channels, fields, near: new Vec3(40, 40, 25)).Position, 1e-4);
         Assert.Throws<FiduciaException>(() => CoilLocator.Locate(channels[..6], fields[..6]));
     }

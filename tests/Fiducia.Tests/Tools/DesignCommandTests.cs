@@ -83,7 +83,7 @@ public sealed class DesignCommandTests : IDisposable
 
         ToolDefinition shaver = ToolFile.Read(Shaver);
         ToolDefinition headband = ToolFile.Read(Cranial);
-        TipPrediction expected = TipPrediction.For(shaver, headband, held);
+        ToolPrediction expected = ToolPrediction.For(shaver, headband, held);
 
         Pose?[] shaverReadings = random.Read(shaver, held), headbandReadings = random.Read(headband, Pose.Identity);
         var tracker = new ToolTracker(shaver, new ToolTrackerOptions { Reference = headband });

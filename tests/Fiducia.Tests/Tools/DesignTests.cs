@@ -109,7 +109,7 @@ public class DesignTests
         };
         ToolDefinition one = Search(threads: 1), three = Search(threads: 3);
         Assert.Equal(one.Sensors, three.Sensors);
-        Assert.Equal(0.7 / Math.Sqrt(2), TipPrediction.For(one).Rms, 1e-3);
+        Assert.Equal(0.7 / Math.Sqrt(2), ToolPrediction.For(one).Rms, 1e-3);
         Assert.InRange(one.Sensors[0].Position.DistanceTo(one.Sensors[1].Position), 30, 120);
         Assert.Contains(
             "No layout",

@@ -23,7 +23,7 @@ public class PredictionTests
         ToolDefinition tool = Example(example);
         foreach (ToolDefinition reference in new[] { null, Example("cranial-reference.json") })
         {
-            var predicted = TipPrediction.For(tool, reference, Held);
+            var predicted = ToolPrediction.For(tool, reference, Held);
             var poses = PoseSet.Of([.. Enumerable.Repeat(new Placement(random.AnyPose(), Held), 10_000)]);
             TrackingError[] errors =
                 DesignSimulator.Run(new(example, tool, reference), TrackerEnvironment.Undistorted, poses, new());
@@ -70,14 +70,14 @@ public class PredictionTests
     [Fact]
     public void A_tip_off_the_line_of_coaxial_sensors_is_refused() =>
         Assert.Contains(
-            "5 mm off", Assert.Throws<FiduciaException>(() => TipPrediction.For(Needle with { Tip = new(5, 0, 0) })).Message);
+            "5 mm off", Assert.Throws<FiduciaException>(() => ToolPrediction.For(Needle with { Tip = new(5, 0, 0) })).Message);
 
     internal static ToolDefinition Example(string name) => ToolFile.Read(Repository.PathOf("examples", "tools", name));
 
     // Climbs over errors that are all at their limits.
     private double WorstShareOfBound(ToolDefinition tool, ToolDefinition reference, double limit, int steps)
     {
-        var bound = TipPrediction.For(tool, reference, Held, limit);
+        var bound = ToolPrediction.For(tool, reference, Held, limit);
         var tracker = new ToolTracker(tool, new() { Reference = reference });
         Vec3[] worst =
             [.. Enumerable.Range(0, 2 * (tool.Sensors.Count + (reference?.Sensors.Count ?? 0))).Select(_ => random.Direction())];

@@ -88,7 +88,7 @@ public class ToolFileTests
     public void Damaged_files_are_read_or_refused()
     {
         Fuzz.Run(Rom, bytes => ToolFile.Read(new MemoryStream(bytes), "fuzz"));
-        Fuzz.Run(Example("shaver.json"), bytes => TipPrediction.For(ToolFile.Read(new MemoryStream(bytes), "fuzz")));
+        Fuzz.Run(Example("shaver.json"), bytes => ToolPrediction.For(ToolFile.Read(new MemoryStream(bytes), "fuzz")));
         Fuzz.Run(Example("pose-pairs.txt"), bytes => PosePairFile.Read(new MemoryStream(bytes), "fuzz"));
 
         using var temp = new TempFolder();

@@ -7,7 +7,7 @@ namespace Fiducia.Tests.Xray;
 
 public class DetectionTests
 {
-    private static readonly CatheterShape Catheter = new(2.5, [new(0, 4), new(6, 1.3), new(12.3, 1.3)]);
+    private static readonly XrayCatheter Catheter = new(2.5, [new(0, 4), new(6, 1.3), new(12.3, 1.3)]);
 
     [Fact]
     public void The_vector_correlation_equals_the_definition_for_any_size_and_mask()

@@ -50,14 +50,14 @@ internal static class ArrayLocateCommand
                     Name = channel.Sensor,
                     Axis = channel.Axis,
                     IsCoil = false,
-                    Kind = FaultKind.Saturated,
+                    Kind = ArrayFaultKind.Saturated,
                     Description = $"Channel {channel.Sensor} {Spelling.Of(channel.Axis)} saturates, "
                         + "and its clipped samples are left out.",
                 }),
         ],
-        Sensors = [.. solution.Sensors.Select(sensor => sensor.Status == SensorStatus.Ok && input.Clipped.Any(
+        Sensors = [.. solution.Sensors.Select(sensor => sensor.Status == ArrayStatus.Ok && input.Clipped.Any(
             channel => channel.Sensor == sensor.Name)
-            ? sensor with { Status = SensorStatus.Degraded }
+            ? sensor with { Status = ArrayStatus.Degraded }
             : sensor)],
     };
 

@@ -26,7 +26,7 @@ internal sealed class ArrayReport(ArraySetup setup, ArraySolution solution)
         page.Figure(
             "Located",
             $"{located.Length} of {solution.Sensors.Count}",
-            $"{located.Count(sensor => sensor.Status == SensorStatus.Ok)} with status ok")
+            $"{located.Count(sensor => sensor.Status == ArrayStatus.Ok)} with status ok")
             .Figure("Expected error", $"{sigma:G2} mm", $"and {degrees:G2}°, RMS")
             .Figure("From the design", double.IsNaN(shift) ? "no design" : $"{shift:0.0} mm", "RMS")
             .Figure("Noise", $"{solution.NoisePicotesla:G2} pT", $"{solution.Outliers} outliers in {solution.Amplitudes} amplitudes")
@@ -175,7 +175,7 @@ internal sealed class ArrayReport(ArraySetup setup, ArraySolution solution)
             half: true);
     }
 
-    private sealed record Located(ArraySensor Design, SensorStatus Status, UncertainPose Estimate)
+    private sealed record Located(ArraySensor Design, ArrayStatus Status, UncertainPose Estimate)
     {
         public Vec3 Position => Estimate.Pose.Position;
 

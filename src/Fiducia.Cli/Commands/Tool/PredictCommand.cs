@@ -24,10 +24,10 @@ internal sealed class PredictCommand
     {
         (ToolDefinition tool, ToolDefinition? reference) = (ToolFile.Read(job.Input), job.ToolOrNull(referenceFile));
         Pose tip = PoseOf(job.Get(at), job.Get(angles));
-        TipPrediction Predict(Vec3 place) =>
-            TipPrediction.For(tool, reference, new Pose(place - tip.Rotation * tool.Tip, tip.Rotation), job.Get(limit));
+        ToolPrediction Predict(Vec3 place) =>
+            ToolPrediction.For(tool, reference, new Pose(place - tip.Rotation * tool.Tip, tip.Rotation), job.Get(limit));
 
-        TipPrediction error = Predict(tip.Position);
+        ToolPrediction error = Predict(tip.Position);
         job.Summarize(new
         {
             tip_mm = tip.Position,
@@ -66,7 +66,7 @@ internal sealed class PredictCommand
         }
     }
 
-    private static void AddLeverArm(ReportPage report, TipPrediction error, Func<Vec3, double> rmsAt, double reach)
+    private static void AddLeverArm(ReportPage report, ToolPrediction error, Func<Vec3, double> rmsAt, double reach)
     {
         double[] distances = [.. Enumerable.Range(-30, 61).Select(step => step * reach / 30)];
         report.Figure("From the reference", $"{error.RmsFromReference:0.00} mm", $"RMS; from the tool, {error.RmsFromTool:0.00} mm");

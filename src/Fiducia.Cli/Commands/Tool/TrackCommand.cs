@@ -23,7 +23,7 @@ internal sealed class TrackCommand
     private void Run(Job job)
     {
         ToolDefinition tool = ToolFile.Read(job.Get(toolFile)!);
-        bool hasRoll = TipPrediction.LayoutThatFixesTip(tool).Freedom == Freedom.Full;
+        bool hasRoll = ToolPrediction.LayoutThatFixesTip(tool).Freedom == Freedom.Full;
         var report = new TrackReport(tool);
         using TableWriter table = job.Output.Table("tip.csv",
         [

@@ -6,7 +6,7 @@ namespace Fiducia.Fluoroscopy;
 /// Finds what may be the catheter in one plane's images, in three steps: places that look like the tip electrode; from
 /// each, the directions and foreshortenings in which the rings follow; and for the best of those, a fit at full detail.
 /// </summary>
-internal sealed class CatheterDetector(CatheterShape shape, CatheterFitter fitter)
+internal sealed class CatheterDetector(XrayCatheter shape, CatheterFitter fitter)
 {
     private const int CoarseSamplesPerDiameter = 5, CoarseForeshortenings = 11, Directions = 48;
     private const int TipsNearby = 6, TipsAnywhere = 16, PosesPerTip = 3, MostFits = 8;

@@ -34,7 +34,7 @@ internal sealed class CatheterFitter
     private readonly StripTemplate[] templates;
     private readonly float[] fitted;
 
-    public CatheterFitter(CatheterShape shape)
+    public CatheterFitter(XrayCatheter shape)
     {
         strip = new Strip(shape, SamplesPerDiameter);
         templates = StripTemplate.Series(strip, ForeshorteningSteps);

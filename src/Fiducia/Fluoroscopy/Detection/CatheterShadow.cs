@@ -25,7 +25,7 @@ internal static class CatheterShadow
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Raster Render(
-        CatheterShape shape, double foreshortening, int columns, int rows, double pitch,
+        XrayCatheter shape, double foreshortening, int columns, int rows, double pitch,
         Func<double, double, (double X, double Y)> place)
     {
         const int Fine = 2, Border = 2;
@@ -55,7 +55,7 @@ internal static class CatheterShadow
 
     /// <summary>The line integral of attenuation along one ray. An f above 1 stretches a side view.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Depth(CatheterShape shape, double foreshortening, double x, double y)
+    public static double Depth(XrayCatheter shape, double foreshortening, double x, double y)
     {
         double radius = shape.Radius, halfChordSquared = radius * radius - y * y;
         if (halfChordSquared <= 0)

@@ -13,7 +13,7 @@ internal static class DetectionAssembly
     // How far a ring may lie off the line through the last two landmarks, for each millimetre beyond them.
     private const double BendAllowance = 0.2;
 
-    public static List<Sighting> Assemble(CatheterShape shape, IReadOnlyList<XrayDetection> detections, Pixel scale)
+    public static List<Sighting> Assemble(XrayCatheter shape, IReadOnlyList<XrayDetection> detections, Pixel scale)
     {
         if (detections.Count > MostDetections
             || detections.Any(found => !found.Position.IsFinite || !(found.Sigma > 0 && double.IsFinite(found.Sigma))))
@@ -30,7 +30,7 @@ internal static class DetectionAssembly
     }
 
     // Each ring near enough is tried as each electrode, and the chain is followed back from there.
-    private static IEnumerable<Sighting> From(Landmark tip, XrayDetection[] rings, CatheterShape shape, double scale)
+    private static IEnumerable<Sighting> From(Landmark tip, XrayDetection[] rings, XrayCatheter shape, double scale)
     {
         var chains = new List<Landmark[]> { new[] { tip } };
         for (int first = 1; first < shape.Landmarks.Length; first++)
@@ -49,7 +49,7 @@ internal static class DetectionAssembly
                 chain, TipEvidence + (Sighting.Certain - TipEvidence) * (chain.Length - 1) / (shape.Landmarks.Length - 1)));
     }
 
-    private static Landmark[] Follow(List<Landmark> chain, List<XrayDetection> unused, CatheterShape shape, double scale)
+    private static Landmark[] Follow(List<Landmark> chain, List<XrayDetection> unused, XrayCatheter shape, double scale)
     {
         for (int next = chain[^1].Index + 1; next < shape.Landmarks.Length; next++)
         {

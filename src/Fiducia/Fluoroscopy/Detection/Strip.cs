@@ -35,7 +35,7 @@ internal sealed class Strip
 
     private readonly int origin;
 
-    public Strip(CatheterShape shape, int samplesPerDiameter)
+    public Strip(XrayCatheter shape, int samplesPerDiameter)
     {
         (Shape, Pitch) = (shape, shape.Diameter / samplesPerDiameter);
         Width = 2 * (int)Math.Round((shape.Radius + MarginShare * shape.Diameter) / Pitch) + 1;
@@ -45,7 +45,7 @@ internal sealed class Strip
         Samples = new float[Width * Length];
     }
 
-    public CatheterShape Shape { get; }
+    public XrayCatheter Shape { get; }
 
     /// <summary>Millimetres between samples.</summary>
     public double Pitch { get; }

@@ -18,7 +18,7 @@ internal sealed class TipSearch
 
     /// <param name="shape">The catheter.</param>
     /// <param name="scale">Columns and rows to the millimetre in the images that will be searched.</param>
-    public TipSearch(CatheterShape shape, Pixel scale)
+    public TipSearch(XrayCatheter shape, Pixel scale)
     {
         Scale = scale;
         double width = shape.Radius + Margin * shape.Diameter, most = Math.Max(scale.Column, scale.Row);

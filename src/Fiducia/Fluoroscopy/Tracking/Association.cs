@@ -11,7 +11,7 @@ namespace Fiducia.Fluoroscopy;
 /// <param name="model">The state that the filter acts on.</param>
 /// <param name="filter">The filter.</param>
 /// <param name="normal">The unit normal to both beams: the one direction that both planes see.</param>
-internal sealed class Association(CatheterShape shape, TipModel model, UnscentedKalmanFilter filter, Vec3 normal)
+internal sealed class Association(XrayCatheter shape, TipModel model, UnscentedKalmanFilter filter, Vec3 normal)
 {
     /// <summary>The tip's gate in standard deviations.</summary>
     public const double GateSigmas = 4;

@@ -40,7 +40,7 @@ internal sealed class Belief
     }
 
     /// <summary>How a straight catheter would lie in an image.</summary>
-    public ImagePose PoseIn(XrayView view, CatheterShape shape)
+    public ImagePose PoseIn(XrayView view, XrayCatheter shape)
     {
         Vec3 centre = Tip - shape.Used[0].Centre * Axis;
         Pixel anchor = view.Project(centre), back = view.Project(centre - Axis) - anchor, scale = view.MagnificationAt(Tip);

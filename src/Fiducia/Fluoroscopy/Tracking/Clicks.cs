@@ -28,7 +28,7 @@ internal static class Clicks
             : Field(planes) with { IsClick = true };
     }
 
-    public static Window Surroundings(Pixel tip, Pixel scale, CatheterShape shape) =>
+    public static Window Surroundings(Pixel tip, Pixel scale, XrayCatheter shape) =>
         Window.Around(tip, (Tolerance + shape.Used[0].Length) * scale);
 
     /// <summary>The best sighting that the clicks point at or, failing a good one, the clicks themselves.</summary>

@@ -9,7 +9,7 @@ namespace Fiducia.Fluoroscopy;
 internal sealed class LandmarkMeasurement : IMeasurementModel
 {
     private readonly TipModel model;
-    private readonly CatheterShape shape;
+    private readonly XrayCatheter shape;
     private readonly XrayView view;
     private readonly Vec3 skew;
     private readonly Landmark[] ideal;
@@ -19,7 +19,7 @@ internal sealed class LandmarkMeasurement : IMeasurementModel
     /// <param name="view">The plane's projection.</param>
     /// <param name="skew">How a millimetre of misalignment shifts what this plane sees.</param>
     /// <param name="landmarks">What it saw.</param>
-    public LandmarkMeasurement(TipModel model, CatheterShape shape, XrayView view, Vec3 skew, IEnumerable<Landmark> landmarks)
+    public LandmarkMeasurement(TipModel model, XrayCatheter shape, XrayView view, Vec3 skew, IEnumerable<Landmark> landmarks)
     {
         (this.model, this.shape, this.view, this.skew) = (model, shape, view, skew);
         ideal = [.. landmarks.Select(landmark => landmark with { Position = view.ToIdeal(landmark.Position) })];

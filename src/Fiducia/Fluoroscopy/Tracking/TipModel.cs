@@ -79,7 +79,7 @@ internal sealed class TipModel : IProcessModel
     public bool KnowsAxis => AxisVariance < MostAxisSigma * MostAxisSigma;
 
     /// <summary>The point on the catheter this far behind the tip's end.</summary>
-    public Vec3 PointAt(CatheterShape shape, double fromTip) =>
+    public Vec3 PointAt(XrayCatheter shape, double fromTip) =>
         Tip - fromTip * Axis + shape.Sag(fromTip) * (bend.Values[0] * axis.First + bend.Values[1] * axis.Second);
 
     /// <summary>Starts afresh, knowing nothing but a position.</summary>

@@ -33,7 +33,7 @@ internal sealed class ArrayFit
         frame = Topology.Floats ? ArrayFrame.Settle(Topology.Sensors) : "The frame in which the external coils' poses are given.";
         poses = Topology.Sensors.Zip(fit.Poses()).ToDictionary();
         prediction = Couplings.Predict();
-        Array.ForEach(Noise.NoisyChannels, channel => Channels.Note(channel, FaultKind.Noisy));
+        Array.ForEach(Noise.NoisyChannels, channel => Channels.Note(channel, ArrayFaultKind.Noisy));
         Doubts = new Doubts(this, prediction);
     }
 
@@ -62,14 +62,14 @@ internal sealed class ArrayFit
     public bool IsFaulty(Node sensor) =>
         Enumerable.Range(3 * sensor.Index, 3).Any(line => Channels.IsFaulty(line) || Coils.IsFaulty(line));
 
-    public SensorStatus StatusOf(Node sensor) =>
-        !poses.ContainsKey(sensor) ? SensorStatus.Undetermined
-        : Ambiguous.Contains(sensor) ? SensorStatus.Ambiguous
-        : Doubts.Concern(sensor) ? SensorStatus.Doubtful
-        : IsFaulty(sensor) ? SensorStatus.Degraded
-        : SensorStatus.Ok;
+    public ArrayStatus StatusOf(Node sensor) =>
+        !poses.ContainsKey(sensor) ? ArrayStatus.Undetermined
+        : Ambiguous.Contains(sensor) ? ArrayStatus.Ambiguous
+        : Doubts.Concern(sensor) ? ArrayStatus.Doubtful
+        : IsFaulty(sensor) ? ArrayStatus.Degraded
+        : ArrayStatus.Ok;
 
-    public SensorEstimate Estimate(Node sensor, SensorStatus status, UncertainPose? pose) => new()
+    public SensorEstimate Estimate(Node sensor, ArrayStatus status, UncertainPose? pose) => new()
     {
         Name = sensor.Name,
         Status = status,
@@ -123,9 +123,9 @@ internal sealed class ArrayFit
         };
     }
 
-    private List<FoundCoil> FindCoils(SensorEstimate[] sensors, List<string> warnings)
+    private List<SourceCoil> FindCoils(SensorEstimate[] sensors, List<string> warnings)
     {
-        List<FoundCoil> found = [];
+        List<SourceCoil> found = [];
         var finder = new HeadCoilFinder(this, sensors);
         foreach (int coil in Enumerable.Range(0, Coils.Count))
         {

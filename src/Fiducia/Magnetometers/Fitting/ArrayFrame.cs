@@ -1,3 +1,4 @@
+using Fiducia.Estimation;
 using Fiducia.Geometry;
 using Fiducia.Numerics;
 

@@ -28,7 +28,7 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
                 [.. wiring.Crossing.Select(crossing => wiring.At(couplings.Field, line, crossing)).Where(double.IsFinite)];
             if (readings.Length >= FewestReadings && readings.All(reading => reading == readings[0]))
             {
-                wiring.Drop(line, FaultKind.Dead);
+                wiring.Drop(line, ArrayFaultKind.Dead);
             }
         }
     }
@@ -89,7 +89,7 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
             return false;
         }
 
-        suspects.ForEach(line => wiring.Drop(line, levels[line] < DeadShare * typical ? FaultKind.Dead : FaultKind.Unexplained));
+        suspects.ForEach(line => wiring.Drop(line, levels[line] < DeadShare * typical ? ArrayFaultKind.Dead : ArrayFaultKind.Unexplained));
         return suspects.Count > 0;
     }
 
@@ -163,7 +163,7 @@ internal sealed class FaultFinder(Couplings couplings, Wiring wiring, Prediction
 
         if (Statistics.Median(Strongest(line, line).Select(pair => Math.Abs(pair.Read / pair.Expected))) < DeadShare)
         {
-            wiring.Drop(line, FaultKind.Dead);
+            wiring.Drop(line, ArrayFaultKind.Dead);
             return true;
         }
 

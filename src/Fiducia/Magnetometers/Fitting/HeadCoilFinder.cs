@@ -8,7 +8,7 @@ internal sealed class HeadCoilFinder(ArrayFit fit, IReadOnlyList<SensorEstimate>
     private readonly Network network = fit.Couplings.Network;
 
     /// <summary>Takes a coil's line, and readings by true channel line. Null if they do not tell where it is.</summary>
-    public FoundCoil? Find(int coil, IEnumerable<(int Channel, double Field, double Noise)> readings, Vec3? near = null)
+    public SourceCoil? Find(int coil, IEnumerable<(int Channel, double Field, double Noise)> readings, Vec3? near = null)
     {
         Node source = network.OwnerOf(coil);
         var usable = readings.Where(reading => sensors[reading.Channel / 3].Gains[reading.Channel % 3] is not null).ToList();
@@ -18,7 +18,7 @@ internal sealed class HeadCoilFinder(ArrayFit fit, IReadOnlyList<SensorEstimate>
             fields, source.Coil, before?.Position ?? near);
 
         return Locate(null) is { } first && Locate(first) is { } second
-            ? new FoundCoil { Source = source.Name, Axis = (SensorAxis)(coil % 3), Estimate = second with { Status = first.Status } }
+            ? new SourceCoil { Source = source.Name, Axis = (SensorAxis)(coil % 3), Estimate = second with { Status = first.Status } }
             : null;
     }
 

@@ -104,7 +104,7 @@ internal sealed class RoughFit(Couplings couplings, Wiring channels, Wiring coil
         var heard = Enumerable.Range(0, 3).Where(sensor.Senses).ToLookup(axis => Topology.HasChannel(sensor, axis));
         foreach (int axis in heard.Contains(true) ? heard[false] : [])
         {
-            channels.Drop(3 * sensor.Index + axis, FaultKind.Dead);
+            channels.Drop(3 * sensor.Index + axis, ArrayFaultKind.Dead);
         }
     }
 

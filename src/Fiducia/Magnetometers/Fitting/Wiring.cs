@@ -8,7 +8,7 @@ internal sealed class Wiring(Couplings couplings, bool ofCoils)
     private readonly int[] recordedAs = [.. Enumerable.Range(0, ofCoils ? couplings.Field.Rows : couplings.Field.Columns)];
     private readonly HashSet<int> reversed = [], dropped = [];
     private readonly Dictionary<int, double> limits = [];
-    private readonly Dictionary<int, FaultKind> faults = [];
+    private readonly Dictionary<int, ArrayFaultKind> faults = [];
 
     public int Count => recordedAs.Length;
 
@@ -62,7 +62,7 @@ internal sealed class Wiring(Couplings couplings, bool ofCoils)
         }
     }
 
-    public void Drop(int line, FaultKind kind)
+    public void Drop(int line, ArrayFaultKind kind)
     {
         dropped.Add(recordedAs[line]);
         faults[recordedAs[line]] = kind;
@@ -73,43 +73,43 @@ internal sealed class Wiring(Couplings couplings, bool ofCoils)
     public void Limit(int line, double limit)
     {
         limits[recordedAs[line]] = limit;
-        Note(line, FaultKind.Saturated);
+        Note(line, ArrayFaultKind.Saturated);
         Change(line, field => Math.Abs(field) < limit ? field : double.NaN);
     }
 
-    public void Note(int line, FaultKind kind) => faults.TryAdd(recordedAs[line], kind);
+    public void Note(int line, ArrayFaultKind kind) => faults.TryAdd(recordedAs[line], kind);
 
     public IEnumerable<ArrayFault> Faults()
     {
         foreach (int line in Enumerable.Range(0, Count).OrderBy(line => recordedAs[line]))
         {
             int recorded = recordedAs[line];
-            if (faults.TryGetValue(recorded, out FaultKind kind))
+            if (faults.TryGetValue(recorded, out ArrayFaultKind kind))
             {
                 yield return Fault(recorded, kind, kind switch
                 {
-                    FaultKind.Dead => "gives no signal, and is left out",
-                    FaultKind.Saturated => "saturates, and its strongest readings are left out",
-                    FaultKind.Noisy => "is much noisier than the rest, and counts for less",
+                    ArrayFaultKind.Dead => "gives no signal, and is left out",
+                    ArrayFaultKind.Saturated => "saturates, and its strongest readings are left out",
+                    ArrayFaultKind.Noisy => "is much noisier than the rest, and counts for less",
                     _ => "fits no pose, and is left out",
                 });
             }
 
             if (recorded != line && !dropped.Contains(recorded))
             {
-                yield return Fault(recorded, FaultKind.Swapped, $"is really {couplings.Network.NameOf(line)}, and is used as that");
+                yield return Fault(recorded, ArrayFaultKind.Swapped, $"is really {couplings.Network.NameOf(line)}, and is used as that");
             }
 
             if (reversed.Contains(recorded) && !dropped.Contains(recorded))
             {
-                yield return Fault(recorded, FaultKind.Flipped, "has its sign reversed, and is corrected");
+                yield return Fault(recorded, ArrayFaultKind.Flipped, "has its sign reversed, and is corrected");
             }
         }
     }
 
     private int CrossingCount => ofCoils ? couplings.Field.Columns : couplings.Field.Rows;
 
-    private ArrayFault Fault(int line, FaultKind kind, string what) => new()
+    private ArrayFault Fault(int line, ArrayFaultKind kind, string what) => new()
     {
         Name = couplings.Network.OwnerOf(line).Name,
         Axis = (SensorAxis)(line % 3),

@@ -1,3 +1,4 @@
+using Fiducia.Estimation;
 using Fiducia.Geometry;
 
 namespace Fiducia.Magnetometers;
@@ -6,7 +7,7 @@ namespace Fiducia.Magnetometers;
 internal readonly record struct Wander(double Millimetres, double Radians);
 
 /// <summary>The sensors, and any coils without a pose that were driven, at one time.</summary>
-internal sealed record TrackedFrame(double Time, IReadOnlyList<SensorEstimate> Sensors, IReadOnlyList<FoundCoil> Coils);
+internal sealed record TrackedFrame(double Time, IReadOnlyList<SensorEstimate> Sensors, IReadOnlyList<SourceCoil> Coils);
 
 /// <summary>
 /// Follows moving sensors. A fit of the first sweep gives the start, the wiring and the noise; its amplitudes are then
@@ -85,7 +86,7 @@ internal sealed class ArrayTracker
         lastTime = frame.Time;
         var readings = Corrected(frame).ToList();
         List<Link> links = Links(readings);
-        Dictionary<Node, SensorStatus> statuses = [];
+        Dictionary<Node, ArrayStatus> statuses = [];
         foreach (SensorFilter filter in filters)
         {
             filter.Walk(root * wander.Millimetres, root * wander.Radians);
@@ -97,8 +98,8 @@ internal sealed class ArrayTracker
             {
                 (int offered, int used) = (own.Count(link => link.Touches(sensor)), accepted.Count(link => link.Touches(sensor)));
                 statuses[sensor] = offered == 0
-                    ? SensorStatus.Coasting
-                    : 2 * used < offered ? SensorStatus.Undetermined : start.StatusOf(sensor);
+                    ? ArrayStatus.Coasting
+                    : 2 * used < offered ? ArrayStatus.Undetermined : start.StatusOf(sensor);
             }
         }
 
@@ -106,7 +107,7 @@ internal sealed class ArrayTracker
     }
 
     // A floating array is shown where it best fits its first pose, and then put back for the filter.
-    private TrackedFrame Report(double time, Dictionary<Node, SensorStatus> statuses, List<Amplitude> readings)
+    private TrackedFrame Report(double time, Dictionary<Node, ArrayStatus> statuses, List<Amplitude> readings)
     {
         Node[] sensors = start.Topology.Sensors;
         var filtered = new Snapshot(sensors.Select(sensor => sensor.Pose));
@@ -117,8 +118,8 @@ internal sealed class ArrayTracker
 
         var poses = filters.SelectMany(filter => filter.Sensors.Zip(filter.Poses(start.Topology.Floats))).ToDictionary();
         var estimates =
-            Array.ConvertAll(network.Sensors, sensor => statuses.GetValueOrDefault(sensor, SensorStatus.Undetermined) is var status
-            && status != SensorStatus.Undetermined
+            Array.ConvertAll(network.Sensors, sensor => statuses.GetValueOrDefault(sensor, ArrayStatus.Undetermined) is var status
+            && status != ArrayStatus.Undetermined
                 ? start.Estimate(sensor, status, poses[sensor])
                 : start.Estimate(sensor, status, null));
         var result = new TrackedFrame(time, estimates, FindCoils(new HeadCoilFinder(start, estimates), readings));
@@ -126,18 +127,18 @@ internal sealed class ArrayTracker
         return result;
     }
 
-    private List<FoundCoil> FindCoils(HeadCoilFinder finder, List<Amplitude> readings)
+    private List<SourceCoil> FindCoils(HeadCoilFinder finder, List<Amplitude> readings)
     {
-        List<FoundCoil> found = [];
+        List<SourceCoil> found = [];
         foreach (var coil in readings.Where(reading => network.IsSought(network.OwnerOf(reading.Coil)))
             .GroupBy(reading => reading.Coil))
         {
             var values = coil.Select(reading => (reading.Channel, reading.Field, reading.Noise)).ToList();
-            FoundCoil? one = coilPlaces.Remove(coil.Key, out Vec3 last) ? finder.Find(coil.Key, values, last) : null;
-            if ((one?.Estimate.Status == SensorStatus.Ok ? one : finder.Find(coil.Key, values)) is { } located)
+            SourceCoil? one = coilPlaces.Remove(coil.Key, out Vec3 last) ? finder.Find(coil.Key, values, last) : null;
+            if ((one?.Estimate.Status == ArrayStatus.Ok ? one : finder.Find(coil.Key, values)) is { } located)
             {
                 found.Add(located);
-                if (located.Estimate.Status == SensorStatus.Ok)
+                if (located.Estimate.Status == ArrayStatus.Ok)
                 {
                     coilPlaces[coil.Key] = located.Estimate.Position;
                 }

@@ -16,7 +16,7 @@ internal static class DesignSimulator
     public static TrackingError[] Run(ToolDesign design, TrackerEnvironment environment, PoseSet poses, SimulationOptions options)
     {
         ReferenceRules.Check(design.Reference, design.ThinPlate);
-        SensorLayout toolLayout = TipPrediction.LayoutThatFixesTip(design.Tool);
+        SensorLayout toolLayout = ToolPrediction.LayoutThatFixesTip(design.Tool);
         SensorLayout? referenceLayout = design.Reference is null ? null : new SensorLayout(design.Reference.Sensors);
         ThinPlateCorrection? thinPlate = design.ThinPlate ? new ThinPlateCorrection(referenceLayout!) : null;
         var errors = new TrackingError[poses.Count];

@@ -37,7 +37,7 @@ internal static class DesignOptimizer
         foreach (ToolDesign rival in rivals)
         {
             ReferenceRules.Check(rival.Reference);
-            TipPrediction.LayoutThatFixesTip(rival.Tool);
+            ToolPrediction.LayoutThatFixesTip(rival.Tool);
         }
 
         var random = new SeededRandom(options.Simulation.Seed, SearchStream);

@@ -11,7 +11,7 @@ public readonly record struct ElectrodeBand(double FromTip, double Length)
 }
 
 /// <summary>What X-rays see of a catheter: a round-ended tube with metal bands.</summary>
-public sealed class CatheterShape
+public sealed class XrayCatheter
 {
     // Further back, a catheter is no longer one gentle arc with its tip.
     internal const double Reach = 25;
@@ -20,7 +20,7 @@ public sealed class CatheterShape
 
     /// <summary>Describes a catheter in millimetres. The first electrode is the tip's.</summary>
     /// <exception cref="FiduciaException">The sizes are not a catheter's.</exception>
-    public CatheterShape(double diameter, IEnumerable<ElectrodeBand> electrodes)
+    public XrayCatheter(double diameter, IEnumerable<ElectrodeBand> electrodes)
     {
         (Diameter, Bands) = (diameter, [.. electrodes.OrderBy(band => band.FromTip)]);
         if (diameter is not (>= LeastDiameter and <= MostDiameter))

@@ -3,7 +3,7 @@ using Fiducia.Geometry;
 namespace Fiducia.Tools;
 
 /// <summary>The error to expect at a tool's tip from its sensors' stated accuracies, taken as independent.</summary>
-public sealed record TipPrediction
+public sealed record ToolPrediction
 {
     /// <summary>The tip's covariance in the reference's frame, in mm².</summary>
     public required Mat3 Covariance { get; init; }
@@ -36,7 +36,7 @@ public sealed record TipPrediction
     /// <param name="toolToReference">Where the tool is held.</param>
     /// <param name="limit">For the bounds: the largest error of any sensor, as a multiple of its RMS accuracy.</param>
     /// <exception cref="FiduciaException">The sensors cannot fix the tip, or the reference's frame.</exception>
-    public static TipPrediction For(
+    public static ToolPrediction For(
         ToolDefinition tool, ToolDefinition? reference = null, Pose toolToReference = default, double limit = 3)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(limit);
@@ -51,7 +51,7 @@ public sealed record TipPrediction
         FitBound bound = new(layout, limit);
         FitBound? referenceBound = referenceLayout is null ? null : new FitBound(referenceLayout, limit);
         bool oriented = layout.Freedom > Freedom.Position;
-        return new TipPrediction
+        return new ToolPrediction
         {
             Covariance = fromTool + fromReference,
             RmsFromTool = Math.Sqrt(fromTool.Trace),
