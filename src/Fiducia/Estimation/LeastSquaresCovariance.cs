@@ -102,20 +102,6 @@ internal readonly struct LeastSquaresCovariance
         ? root.ColumnRange(column, block.Dimension).Clone()
         : new Matrix(root.Rows, block.Dimension);
 
-    public List<StateBlock> Undetermined()
-    {
-        List<StateBlock> blocks = [];
-        foreach (StateBlock block in problem.Unknowns)
-        {
-            if (!IsDetermined(block))
-            {
-                blocks.Add(block);
-            }
-        }
-
-        return blocks;
-    }
-
     private static bool AreSmall(ReadOnlySpan<double> shares) =>
         shares.IsEmpty || TensorPrimitives.Max(shares) <= LargestNullShare;
 

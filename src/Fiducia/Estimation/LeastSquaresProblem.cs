@@ -18,6 +18,8 @@ internal sealed class LeastSquaresProblem
     private readonly HashSet<StateBlock> fixedBlocks = [];
     private readonly Dictionary<StateBlock, int> columns = [];
     private readonly List<StateBlock> unknowns = [];
+
+    // For each model in turn, where each column of its Jacobian lies among the unknowns.
     private readonly List<int> termColumns = [];
     private readonly Scratch residualSpace = new(), jacobianSpace = new(), gramSpace = new();
 
@@ -32,8 +34,6 @@ internal sealed class LeastSquaresProblem
     public void Add(IMeasurementModel model, RobustLoss loss) => terms.Add((model, loss));
 
     public void Fix(StateBlock block) => fixedBlocks.Add(block);
-
-    public void Release(StateBlock block) => fixedBlocks.Remove(block);
 
     public void Clear()
     {
@@ -63,7 +63,11 @@ internal sealed class LeastSquaresProblem
                     Dimension += block.Dimension;
                 }
 
-                termColumns.Add(columns.GetValueOrDefault(block, NoColumn));
+                int start = columns.GetValueOrDefault(block, NoColumn);
+                for (int i = 0; i < block.Dimension; i++)
+                {
+                    termColumns.Add(start == NoColumn ? NoColumn : start + i);
+                }
             }
         }
     }
@@ -89,15 +93,14 @@ internal sealed class LeastSquaresProblem
     {
         information.Clear();
         gradient.Clear();
-        ReadOnlySpan<int> starts = CollectionsMarshal.AsSpan(termColumns);
+        ReadOnlySpan<int> places = CollectionsMarshal.AsSpan(termColumns);
         foreach ((IMeasurementModel model, RobustLoss loss) in terms)
         {
-            ReadOnlySpan<StateBlock> blocks = model.Blocks;
-            int width = Jacobians.Width(blocks);
+            int width = Jacobians.Width(model.Blocks);
             Matrix weighted = WeightedJacobianAndResidual(model, loss, width), gram = gramSpace.Zeros(width + 1, width + 1);
             Dense.AddTransposedProduct(gram, weighted, weighted);
-            Scatter(gram, blocks, starts, information, gradient);
-            starts = starts[blocks.Length..];
+            Scatter(gram, places[..width], information, gradient);
+            places = places[width..];
         }
     }
 
@@ -126,43 +129,24 @@ internal sealed class LeastSquaresProblem
         values.Length == 1 ? values[0] * values[0] : Dense.Dot(values, values);
 
     // Adds [J r]ᵀ[J r] of one model to the rows and columns of its free blocks.
-    private static void Scatter(
-        in Matrix gram, ReadOnlySpan<StateBlock> blocks, ReadOnlySpan<int> starts, in Matrix information, Span<double> gradient)
+    private static void Scatter(in Matrix gram, ReadOnlySpan<int> places, in Matrix information, Span<double> gradient)
     {
-        for (int a = 0, row = 0; a < blocks.Length; row += blocks[a++].Dimension)
+        for (int i = 0; i < places.Length; i++)
         {
-            if (starts[a] == NoColumn)
+            int row = places[i];
+            if (row == NoColumn)
             {
                 continue;
             }
 
-            int height = blocks[a].Dimension;
-            for (int i = 0; i < height; i++)
+            Span<double> to = information.Row(row), from = gram.Row(i);
+            gradient[row] += from[places.Length];
+            for (int j = 0; j < places.Length; j++)
             {
-                gradient[starts[a] + i] += gram[row + i, gram.Columns - 1];
-            }
-
-            for (int b = 0, column = 0; b < blocks.Length; column += blocks[b++].Dimension)
-            {
-                if (starts[b] >= starts[a])
+                if (places[j] >= row)
                 {
-                    AddTo(
-                        information.Slice(starts[a], starts[b], height, blocks[b].Dimension),
-                        gram.Slice(row, column, height, blocks[b].Dimension));
+                    to[places[j]] += from[j];
                 }
-            }
-        }
-    }
-
-    // Blocks are a few columns wide: too narrow to repay a call to a kernel.
-    private static void AddTo(in Matrix target, in Matrix source)
-    {
-        for (int i = 0; i < target.Rows; i++)
-        {
-            Span<double> to = target.Row(i), from = source.Row(i)[..to.Length];
-            for (int j = 0; j < to.Length; j++)
-            {
-                to[j] += from[j];
             }
         }
     }

@@ -91,7 +91,7 @@ public class LeastSquaresTests
         Assert.True(solver.Solve().Converged);
         var covariance = solver.Covariance();
 
-        Assert.Same(pose, Assert.Single(covariance.Undetermined()));
+        Assert.False(covariance.IsDetermined(pose));
         Assert.Equal(1, covariance.FreeDirections);
         Assert.True(covariance.IsDetermined(pose, 0, 3));
         Assert.Equal(Noise * Noise / 3, covariance[pose][0, 0], 1e-9);
