@@ -33,6 +33,8 @@ internal sealed class LeastSquares
     /// <summary>Holds a block at its value.</summary>
     public void Fix(StateBlock block) => problem.Fix(block);
 
+    public void Release(StateBlock block) => problem.Release(block);
+
     /// <summary>Forgets the models and which blocks are fixed, and keeps the working space.</summary>
     public void Clear() => problem.Clear();
 

@@ -35,6 +35,8 @@ internal sealed class LeastSquaresProblem
 
     public void Fix(StateBlock block) => fixedBlocks.Add(block);
 
+    public void Release(StateBlock block) => fixedBlocks.Remove(block);
+
     public void Clear()
     {
         terms.Clear();

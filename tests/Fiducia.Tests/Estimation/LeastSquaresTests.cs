@@ -107,7 +107,8 @@ public class LeastSquaresTests
             solver.Add(new StepModel(links[i], links[i - 1]));
         }
 
-        Assert.Equal((3, 200), (solver.Covariance().FreeDirections, solver.Covariance().Undetermined().Count));
+        var loose = solver.Covariance();
+        Assert.Equal((3, 200), (loose.FreeDirections, links.Count(link => !loose.IsDetermined(link))));
 
         solver.Fix(links[0]);
         Assert.True(solver.Solve().Converged);
