@@ -6,7 +6,7 @@ using Fiducia.Formats.Tables;
 namespace Fiducia.Formats.Studies;
 
 /// <summary>Streams a study in time order: each impedance sample, with the sensor readings that came since the last.</summary>
-internal sealed class StudyReader : IDisposable
+public sealed class StudyReader : IDisposable
 {
     // In a long gap of the impedances, only the latest readings are kept.
     private const int MaxReadings = 1 << 14;
@@ -22,7 +22,7 @@ internal sealed class StudyReader : IDisposable
     private SensorReading? next;
     private bool streamsMet;
 
-    public StudyReader(string path, TableOptions? options = null)
+    internal StudyReader(string path, TableOptions? options = null)
     {
         File = JsonFile.Read<StudyFile>(path);
         Setup = File.ToSetup(path);
@@ -47,21 +47,43 @@ internal sealed class StudyReader : IDisposable
         }
     }
 
-    public StudyFile File { get; }
+    internal StudyFile File { get; }
 
+    /// <summary>The equipment, from which to make a <see cref="CatheterLocator"/>.</summary>
     public StudySetup Setup { get; }
 
     /// <summary>The sample's time in seconds, later than the last one's.</summary>
     public double Time => impedances.Time;
 
     /// <summary>Each electrode's drives in turn, in the setup's order. NaN is not measured.</summary>
-    public ReadOnlySpan<double> Ohms => impedances.Ohms;
+    internal ReadOnlySpan<double> Ohms => impedances.Ohms;
 
     /// <summary>The readings after the last sample, up to and including this one's time.</summary>
-    public ReadOnlySpan<SensorReading> Readings => CollectionsMarshal.AsSpan(readings);
+    internal ReadOnlySpan<SensorReading> Readings => CollectionsMarshal.AsSpan(readings);
 
-    public double Progress => impedanceTable.Progress;
+    internal double Progress => impedanceTable.Progress;
 
+    /// <summary>Opens a study.json and the tables that it names. Its ECG is not read.</summary>
+    /// <param name="path">The study.json.</param>
+    /// <param name="warn">Told of doubtful input, such as rows of an electrode that the study does not list.</param>
+    /// <exception cref="FiduciaException">
+    /// A file is missing or wrong, or the study has a distortion model or X-ray sightings, which only the command applies.
+    /// </exception>
+    public static StudyReader Open(string path, Action<string>? warn = null)
+    {
+        var study = new StudyReader(path, new TableOptions { Warn = warn });
+        if (study.File is { Distortion: null, Xray: null })
+        {
+            return study;
+        }
+
+        study.Dispose();
+        throw new FiduciaException(
+            $"{path} has 'distortion' or 'xray', which StudyReader does not apply. Remove them, or use `fiducia catheter locate`.");
+    }
+
+    /// <summary>Moves to the next sample, and returns false after the last.</summary>
+    /// <exception cref="FiduciaException">A row is wrong, or the two tables' times do not overlap.</exception>
     public bool Read()
     {
         readings.Clear();
@@ -86,8 +108,18 @@ internal sealed class StudyReader : IDisposable
         return true;
     }
 
-    /// <summary>Gives this sample and its readings to a locator.</summary>
-    public ReadOnlySpan<ElectrodeEstimate> Feed(ILocator locator)
+    /// <summary>Gives this sample and its readings to a locator. Call it once after each <see cref="Read"/>.</summary>
+    /// <returns>The estimates in the setup's order, valid until the locator's next step.</returns>
+    public ReadOnlySpan<ElectrodeEstimate> Feed(CatheterLocator locator) => Feed((ILocator)locator);
+
+    /// <summary>Closes the tables.</summary>
+    public void Dispose()
+    {
+        impedanceTable?.Dispose();
+        magneticTable?.Dispose();
+    }
+
+    internal ReadOnlySpan<ElectrodeEstimate> Feed(ILocator locator)
     {
         foreach (SensorReading reading in Readings)
         {
@@ -95,11 +127,5 @@ internal sealed class StudyReader : IDisposable
         }
 
         return locator.Step(Time, Ohms);
-    }
-
-    public void Dispose()
-    {
-        impedanceTable?.Dispose();
-        magneticTable?.Dispose();
     }
 }
