@@ -60,7 +60,7 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
         }
         catch (Exception error) when (Failure.Explain(error) is (ExitCode.NoResult, var message))
         {
-            terminal.Fail(message.StartsWith(member.Input, StringComparison.Ordinal) ? message : $"{member.Input}: {message}");
+            terminal.Fail(Job.WithInput(member.Input, message));
             if (!File.Exists(member.Folder))
             {
                 Receipt.For(member.Request, files, message).Save(member.Folder);

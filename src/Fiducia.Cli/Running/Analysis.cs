@@ -31,11 +31,23 @@ internal static class Analysis
         });
     }
 
-    /// <summary>A command with no cohorts, such as a simulator. It may be given arguments of its own.</summary>
+    /// <summary>A command with no cohorts, such as the demo. It may be given arguments of its own.</summary>
     public static Command CreateWithoutInput(string name, string description, IEnumerable<Option> options, Action<Job> work)
     {
         (Command command, Func<ParseResult, string> folder) = WithOutput(name, description, options);
         return command.OnRun((parsed, terminal) => RunOne(new Job(parsed, terminal, "", folder(parsed)), work));
+    }
+
+    /// <summary>A subject's <c>simulate</c>, which writes recordings with their truth, and no report.</summary>
+    public static Command CreateSimulator(string description, IEnumerable<Option> options, Action<Job> work)
+    {
+        Command command = CreateWithoutInput("simulate", description, options, job =>
+        {
+            job.Summarize(new { simulated = true });
+            work(job);
+        });
+        command.Options.Remove(command.Options.Single(option => option.Name == Job.NoReportName));
+        return command;
     }
 
     private static (Command Command, Func<ParseResult, string> Folder) WithOutput(

@@ -48,6 +48,15 @@ internal sealed class Job : IDisposable
     /// <summary>For the table reader: --columns, if the command has it, and this job's warnings.</summary>
     public TableOptions TableOptions => new() { Columns = Named<ColumnMap?>(CommandOptions.ColumnsName), Warn = Warn };
 
+    /// <summary>Keeps the input's path out of summary.json and the report, for data whose paths often name a patient.</summary>
+    public bool HidesInput { get; set; }
+
+    /// <summary>A cohort's message, which names its input once.</summary>
+    public static string WithInput(string input, string message) =>
+        message.Split(' ', ',', ':').Contains(input) || message.StartsWith(input + " ", StringComparison.Ordinal)
+            ? message
+            : $"{input}: {message}";
+
     public T Get<T>(Option<T> option) => parsed.GetValue(option)!;
 
     public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
@@ -66,7 +75,7 @@ internal sealed class Job : IDisposable
             if (warnings.Count <= MaxWarnings && !warnings.Contains(message))
             {
                 warnings.Add(warnings.Count < MaxWarnings ? message : "Further warnings are left out.");
-                terminal.Warn(CohortProgress is null ? warnings[^1] : $"{Input}: {warnings[^1]}");
+                terminal.Warn(CohortProgress is null ? warnings[^1] : WithInput(Input, warnings[^1]));
             }
         }
     }
@@ -91,7 +100,7 @@ internal sealed class Job : IDisposable
     /// <summary>Adds an object's properties to summary.json, and so to a cohort's table.</summary>
     public void Summarize(object figures)
     {
-        foreach ((string key, JsonNode? value) in JsonFile.ToNode(figures)!.AsObject())
+        foreach ((string key, JsonNode? value) in JsonFile.ToFigures(figures))
         {
             summary[key] = value?.DeepClone();
         }
@@ -116,16 +125,19 @@ internal sealed class Job : IDisposable
         }
 
         bool reported = WantsReport && !Report.IsEmpty;
+        string[] files = [.. Output.Names], written = [.. HidesInput ? warnings.Select(WithoutInput) : warnings];
         if (reported)
         {
-            Report.Write(Output.PathFor(OutputFolder.ReportName), warnings);
+            Report.Subtitle = HidesInput ? "" : Report.Subtitle;
+            Report.Write(Output.PathFor(OutputFolder.ReportName), written);
         }
 
         string command = parsed.CommandResult.Command.FullName();
-        Summarize(new SummaryFile { Command = command, Input = Input == "" ? null : Input, Warnings = warnings });
+        string? input = Input == "" || HidesInput ? null : Input;
+        Summarize(new SummaryFile { Command = command, Input = input, Files = files, Warnings = written });
         Output.Json(OutputFolder.SummaryName, summary);
         Cancellation.ThrowIfCancellationRequested();
-        Output.Commit();
+        Output.Commit(EarlierFiles(command));
         if (CohortProgress is null)
         {
             lines.ForEach(terminal.Say);
@@ -135,6 +147,33 @@ internal sealed class Job : IDisposable
     }
 
     public void Dispose() => Output.Dispose();
+
+    /// <summary>What the last run into this folder wrote, if it was of the same command.</summary>
+    private IReadOnlyList<string> EarlierFiles(string command)
+    {
+        string path = Path.Combine(Output.Folder, OutputFolder.SummaryName);
+        try
+        {
+            return File.Exists(path) && JsonFile.Read<SummaryFile>(path) is { Files: { } files } earlier && earlier.Command == command
+                ? files
+                : [];
+        }
+        catch (FiduciaException)
+        {
+            return [];
+        }
+    }
+
+    /// <summary>Readers begin a message with their file, which is the input or lies beside it.</summary>
+    private string WithoutInput(string message)
+    {
+        string rest = message.StartsWith(Input, StringComparison.Ordinal) && message[Input.Length..] is [not (>= 'a' and <= 'z'), ..]
+            ? $"The input{message[Input.Length..]}"
+            : message;
+        return Path.GetDirectoryName(Input) is { Length: > 0 } folder
+            ? rest.Replace(folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal)
+            : rest;
+    }
 
     private T? Named<T>(string name) =>
         parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == name) is Option<T> found
@@ -154,6 +193,9 @@ internal sealed record SummaryFile
     public required string Command { get; init; }
 
     public string? Input { get; init; }
+
+    [Description("The results beside this file, other than the report. A rerun removes those that it does not write again.")]
+    public IReadOnlyList<string>? Files { get; init; }
 
     public required IReadOnlyList<string> Warnings { get; init; }
 

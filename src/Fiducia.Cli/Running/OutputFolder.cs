@@ -42,6 +42,10 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>The full paths of the files that the run has read.</summary>
     public IEnumerable<string> Inputs => inputs.Keys.Order(StringComparer.Ordinal);
 
+    /// <summary>The files written so far, with / between folders.</summary>
+    public IEnumerable<string> Names => Directory.EnumerateFiles(staging, "*", SearchOption.AllDirectories)
+        .Select(path => Path.GetRelativePath(staging, path).Replace(Path.DirectorySeparatorChar, '/')).Order(StringComparer.Ordinal);
+
     /// <summary>Removes the unfinished files of every run, before the process is ended.</summary>
     public static void AbandonAll() => Open.Keys.ToList().ForEach(output => output.Dispose());
 
@@ -73,12 +77,12 @@ internal sealed class OutputFolder : IDisposable
     public void Json(string name, object value) => JsonFile.Write(PathFor(name), value);
 
     /// <summary>Moves the files into place. The summary goes last, so a folder that has one is complete.</summary>
-    public void Commit()
+    /// <param name="earlier">An earlier run's results, which go unless this run has read them.</param>
+    public void Commit(IEnumerable<string>? earlier = null)
     {
         lock (moving)
         {
-            string[] names = [.. Directory.EnumerateFiles(staging, "*", SearchOption.AllDirectories)
-                .Select(path => Path.GetRelativePath(staging, path)).OrderBy(name => name == SummaryName)];
+            string[] names = [.. Names.OrderBy(name => name == SummaryName)];
             Array.ForEach(names, RefuseToReplaceInput);
             if (names.Contains(SummaryName))
             {
@@ -86,6 +90,16 @@ internal sealed class OutputFolder : IDisposable
                 RefuseToReplaceInput(ReportName);
                 File.Delete(Path.Combine(Folder, SummaryName));
                 File.Delete(Path.Combine(Folder, ReportName));
+            }
+
+            // Chosen from the folder's own files, so that no name in an edited summary can lead out of it.
+            string[] stale = [.. earlier?.Except(names) ?? []];
+            foreach (string path in stale.Length == 0 ? [] : Directory.GetFiles(Folder))
+            {
+                if (stale.Contains(Path.GetFileName(path)) && !inputs.ContainsKey(RealPath(path)))
+                {
+                    File.Delete(path);
+                }
             }
 
             foreach (string name in names)

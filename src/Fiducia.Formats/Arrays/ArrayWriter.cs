@@ -9,7 +9,7 @@ internal static class ArrayWriter
 {
     public static readonly string[] PoseColumns =
         ["sensor", .. ColumnNames.Position, .. ColumnNames.Quaternion, "gain_x", "gain_y", "gain_z"];
-    public static readonly string[] SensorColumns = [.. PoseColumns, .. ColumnNames.Covariance, "sigma_deg", ColumnNames.Status];
+    public static readonly string[] SensorColumns = [.. PoseColumns, .. ColumnNames.Covariance, "uncertainty_deg", ColumnNames.Status];
 
     public static readonly string[] CoilColumns =
     [

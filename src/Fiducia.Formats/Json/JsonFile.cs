@@ -38,6 +38,8 @@ internal static class JsonFile
 
     private static JsonSerializerOptions Writing { get; } = new(Options) { Converters = { new UnknownAsNullConverter() } };
 
+    private static JsonSerializerOptions Figures { get; } = new(Writing) { PropertyNamingPolicy = new FigureNames() };
+
     public static T Read<T>(string path) => Read<T>(InputFile.Open(path), path);
 
     /// <summary>Reads a stream and closes it. The name is for messages.</summary>
@@ -98,6 +100,9 @@ internal static class JsonFile
     }
 
     public static JsonNode? ToNode(object? value) => JsonSerializer.SerializeToNode(value, Writing);
+
+    /// <summary>For a summary, whose keys are snake_case like a table's columns.</summary>
+    public static JsonObject ToFigures(object value) => JsonSerializer.SerializeToNode(value, Figures)!.AsObject();
 
     /// <summary>Indented, but with each vector and each small object on one line.</summary>
     public static string Format(JsonNode node) => Append(new StringBuilder(), node, "\n").Append('\n').ToString();

@@ -67,8 +67,8 @@ public sealed class TrackerCommandTests : IDisposable
         JsonElement found = Run(
             "assess", temp["sim/sweep-tracker.csv"], "--select", "A", "--reference", temp["sim/sweep-reference.csv"], "--register");
         Assert.Equal(Number(truth, "lag_s"), Number(found, "lag_s"), 5e-4);
-        Near.Equal(Vector(truth.GetProperty("sensorToBody"), "position_mm"), Vector(found, "sensorOffset_mm"), 0.2);
-        Vec3 frame = Vector(truth.GetProperty("referenceToTracker"), "position_mm");
+        Near.Equal(Vector(truth.GetProperty("sensor_to_body"), "position_mm"), Vector(found, "sensor_offset_mm"), 0.2);
+        Vec3 frame = Vector(truth.GetProperty("reference_to_tracker"), "position_mm");
         Near.Equal(frame, PoseFile.Stream(temp["out/ReferenceToTracker.tfm"]).Single().Pose!.Value.Position, 1);
         Assert.Equal(50, Number(Run("assess", temp["sim/sweep-tracker.csv"], "--rigid-pair", "A,B"), "spacing_mm"), 0.05);
     }
@@ -102,7 +102,7 @@ public sealed class TrackerCommandTests : IDisposable
             .Select(p => phantom.Read(new Pose(TrackerPhantom.Centre + p, default)).Position);
         string points = temp.Write("grid.txt", string.Join('\n', readings.Select(p => PoseNumbers.FormatList(p.ToArray()))));
         JsonElement summary = Run("fit", points, "--grid", "5x4x3", "--spacing", "60");
-        Assert.InRange(Number(summary, "heldOut_mm"), 0, 0.6 * Number(summary, "raw_mm"));
+        Assert.InRange(Number(summary, "held_out_mm"), 0, 0.6 * Number(summary, "raw_mm"));
 
         byte[] file = File.ReadAllBytes(temp["out/correction.nrrd"]);
         int start = file.AsSpan().IndexOf("\n\n"u8) + 2;

@@ -36,7 +36,7 @@ public sealed class TrackerReferenceTests : IDisposable
     [Fact]
     public void A_small_real_set_is_not_overfitted() => Assert.InRange(
         Number(Run(temp, "fit", "fit", Data("aurora-robot", "aurora_robot_pose_log_20251024.csv"), "--columns", Aurora,
-            "--register"), "heldOut_mm"), 0, 0.45);
+            "--register"), "held_out_mm"), 0, 0.45);
 
     [Fact]
     public void A_flat_real_set_ends_better_than_its_rigid_fit_on_pairs_that_took_no_part()
@@ -70,7 +70,7 @@ public sealed class TrackerReferenceTests : IDisposable
         JsonElement summary = Run(
             temp, "out", "assess", Data("ndi-track", "CalibrationForPaper"), "--measured", "EM_*", "--reference", "OT_*",
                 "--select", "10", "--register");
-        Near.Equal(new Vec3(7.36, 42.23, -26.74), Vector(summary, "sensorOffset_mm"), 2);
+        Near.Equal(new Vec3(7.36, 42.23, -26.74), Vector(summary, "sensor_offset_mm"), 2);
     }
 
     [Theory]

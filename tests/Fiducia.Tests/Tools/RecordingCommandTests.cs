@@ -105,7 +105,7 @@ public sealed class RecordingCommandTests : IDisposable
             temp.RunTool("register", Sample("landmarks-touched.csv"), "--fixed", shuffled, "--targets", Sample("targets-ct.csv"));
         Assert.Contains("=1+1", summary.Warnings());
         Pose truth = new Pose(new(10, -20, 5), Rotation.FromRotationVector(new(0.1, -0.2, 0.5))).Inverse();
-        Pose found = PoseFile.Read(temp["out/moving-to-fixed.tfm"]).Select(null).Poses().Single();
+        Pose found = PoseFile.Read(temp["out/MovingToFixed.tfm"]).Select(null).Poses().Single();
         Near.Equal(summary.GetProperty("moving_to_fixed").Vector("position_mm"), found.Position, 1e-5);
         Assert.All(
             temp.Rows("out/targets.csv"),

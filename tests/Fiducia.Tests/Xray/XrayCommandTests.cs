@@ -21,7 +21,7 @@ public sealed class XrayCommandTests : IDisposable
     [Fact]
     public void A_simulated_run_is_tracked_from_its_files_and_smoothing_helps()
     {
-        CommandRun.Of("xray", "simulate", "--seconds", "2", "--size", "256", "-o", temp["run"]).Succeeds();
+        CommandRun.Of("xray", "simulate", "--duration", "2", "--size", "256", "-o", temp["run"]).Succeeds();
         CommandRun.Of("xray", "track", temp["run/run.json"], "-o", temp["causal"]).Succeeds();
         CommandRun.Of("xray", "track", temp["run/run.json"], "--smooth", "--no-report", "-o", temp["smooth"]).Succeeds();
 
@@ -104,7 +104,7 @@ public sealed class XrayCommandTests : IDisposable
         CommandRun.Of("xray", "track", DicomTests.Sample("run.json"), "--no-report", "-o", temp["track"]).Succeeds();
         CommandRun.Of("xray", "inspect", Repository.PathOf("examples", "xray", "short.dcm"), "-o", temp["inspect"]).Succeeds();
         Assert.Equal(6, temp.Rows("track/tip.csv").Count);
-        Assert.Equal(750, temp.Json("inspect/summary.json").GetProperty("sourceToIsocentre_mm").GetDouble());
+        Assert.Equal(750, temp.Json("inspect/summary.json").GetProperty("source_to_isocentre_mm").GetDouble());
     }
 
     [Fact]

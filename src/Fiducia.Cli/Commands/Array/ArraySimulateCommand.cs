@@ -33,7 +33,7 @@ internal static class ArraySimulateCommand
         var motion = CommandOptions.Number("--motion", "How far they sway, in mm and degrees.", defaults.MotionMm, min: 0, max: 10);
         var seed = CommandOptions.Seed();
         Option[] all = [sensors, axes, scheme, external, head, noise, axisError, sizeError, faults, noDesign, sweeps, motion, seed];
-        return Analysis.CreateWithoutInput("simulate", "Simulates a helmet, with its truth.", all, job => Simulate(job, new HelmetOptions
+        return Analysis.CreateSimulator("Simulates a helmet, with its truth.", all, job => Simulate(job, new HelmetOptions
         {
             Seed = job.Get(seed),
             Sensors = job.Get(sensors),

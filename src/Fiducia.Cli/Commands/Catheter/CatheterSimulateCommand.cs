@@ -41,7 +41,7 @@ internal static class CatheterSimulateCommand
             CommandOptions.Number("--cell-size", "Of the torso's cells at the heart, in mm. Larger solves sooner.", 6, 3, 16);
         var ecg = CommandOptions.Flag("--ecg", "Adds an ECG lead, so that locating also gives positions gated to the heartbeat.");
         Option[] options = [preset, setup, faults, seed, body, duration, rate, magneticRate, jitter, drop, noise, gain, cell, ecg];
-        return Analysis.CreateWithoutInput("simulate", "Writes a study of a simulated patient, with its truth.", options, job =>
+        return Analysis.CreateSimulator("Writes a study of a simulated patient, with its truth.", options, job =>
         {
             PhantomOptions start = job.Get(preset) ?? PhantomPresets.Mapping;
             Simulate(job, start with

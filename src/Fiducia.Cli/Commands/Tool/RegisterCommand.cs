@@ -51,7 +51,7 @@ internal sealed class RegisterCommand
         Advise(job, pairs, result);
 
         Pose pose = result.MovingToFixed.Pose;
-        ItkTransformFile.Write(job.Output.PathFor("moving-to-fixed.tfm"), pose);
+        ItkTransformFile.Write(job.Output.PathFor("MovingToFixed.tfm"), pose);
         WriteTables(job, pairs, result, targets);
         double? worst = targets.Max(target => (double?)target.Rms);
         job.Summarize(new

@@ -40,25 +40,13 @@ internal sealed class SensorRecording
 
         var samples = new SensorSamples(sensors, path, job.Get(window));
         (int count, bool everTogether) = (tool.Sensors.Count, false);
-        foreach ((double? time, Pose?[] readings) in samples.Read(Readings(job, path)))
+        foreach ((double? time, Pose?[] readings) in samples.Read(PoseInput.Stream(job, path, job.TableOptions, "Tracking")))
         {
             everTogether |= Array.TrueForAll(readings, reading => reading is not null);
             yield return (time, tracker.Track(readings.AsSpan(0, count), readings.AsSpan(count)));
         }
 
         CheckPresence(job, path, samples, everTogether, frame is null ? [tool] : [tool, frame]);
-    }
-
-    private static IEnumerable<PoseReading> Readings(Job job, string path)
-    {
-        FileStream? file = File.Exists(path) ? InputFile.Open(path) : null;
-        double length = file?.CanSeek == true ? Math.Max(1, file.Length) : 1;
-        var readings = file is null ? PoseFile.Stream(path, job.TableOptions) : PoseFile.Stream(file, path, job.TableOptions);
-        foreach (PoseReading reading in readings)
-        {
-            job.Progress("Tracking", file?.CanSeek == true ? file.Position / length : 0);
-            yield return reading;
-        }
     }
 
     private static void CheckPresence(Job job, string path, SensorSamples samples, bool everTogether, ToolDefinition[] bodies)

@@ -56,12 +56,12 @@ internal sealed class CorrectionTally
         {
             readings = Corrected + lost,
             ok,
-            outsideRegion = counts[(int)CorrectionStatus.OutsideRegion],
-            outsideDirections = counts[(int)CorrectionStatus.OutsideDirections],
+            outside_region = counts[(int)CorrectionStatus.OutsideRegion],
+            outside_directions = counts[(int)CorrectionStatus.OutsideDirections],
             ambiguous = counts[(int)CorrectionStatus.Ambiguous],
             lost,
             moved_mm = moved,
-            expected_mm = expected,
+            uncertainty_mm = expected,
         });
         job.Say($"{Corrected} poses moved by {moved:0.000} mm RMS; about {expected:0.000} mm of error is left");
         foreach (CorrectionStatus status in Enum.GetValues<CorrectionStatus>()
@@ -83,7 +83,7 @@ internal sealed class CorrectionTally
         if (scored > 0)
         {
             (double raw, double left) = (Math.Sqrt(rawSquares / scored), Math.Sqrt(leftSquares / scored));
-            job.Summarize(new { raw_mm = raw, corrected_mm = left, inside95 = (double)inside / scored });
+            job.Summarize(new { raw_mm = raw, corrected_mm = left, inside_95 = (double)inside / scored });
             job.Say($"Against the ref_ columns, {raw:0.000} mm RMS falls to {left:0.000} mm");
             job.Report.Figure(
                 "Actual error", $"{left:0.00} mm", $"RMS, from {raw:0.00} mm; {100.0 * inside / scored:0} % in the 95 % ellipsoid");

@@ -35,11 +35,8 @@ internal sealed class PoseOptions(string prefix = "")
     public IEnumerable<PoseReading> Stream(Job job, string path)
     {
         Freedom most = job.Get(Dof) ?? Freedom.Full;
-        return PoseFile.Stream(path, job.TableOptions with { Columns = job.Get(Columns) }).Select(reading =>
-        {
-            job.Cancellation.ThrowIfCancellationRequested();
-            return reading.Freedom > most ? reading with { Freedom = most } : reading;
-        });
+        return PoseInput.Stream(job, path, job.TableOptions with { Columns = job.Get(Columns) }, "Reading poses")
+            .Select(reading => reading.Freedom > most ? reading with { Freedom = most } : reading);
     }
 
     /// <summary>The readings of the tool that --select names, or of all, one at a time.</summary>

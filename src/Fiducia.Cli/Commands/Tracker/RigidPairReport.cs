@@ -25,10 +25,10 @@ internal static class RigidPairReport
         {
             pairs = readings.Length,
             spacing_mm = spacing.MedianMm,
-            spacingDeviation_mm = spacing.Deviation,
-            spacingTrend_mm = spacing.Trend,
+            spacing_deviation_mm = spacing.Deviation,
+            spacing_trend_mm = spacing.Trend,
             angle_deg = spacing.MedianDeg,
-            angleDeviation_deg = spacing.AngleDeviation,
+            angle_deviation_deg = spacing.AngleDeviation,
         });
         job.Say($"The sensors are {spacing.MedianMm:0.000} mm apart, " +
             $"varying by {spacing.Deviation.Rms:0.000} mm RMS and {spacing.Deviation.Max:0.000} at most");

@@ -58,12 +58,12 @@ internal static class TrackerAssess
         }
 
         ItkTransformFile.Write(job.Output.PathFor("ReferenceToTracker.tfm"), registration.ReferenceToTracker);
-        job.Summarize(new { referenceToTracker = registration.ReferenceToTracker });
+        job.Summarize(new { reference_to_tracker = registration.ReferenceToTracker });
         if (registration.OffsetSigma is not null)
         {
             Vec3 offset = registration.SensorToBody.Position;
-            job.Summarize(new { sensorOffset_mm = offset });
-            job.Summarize(new { sensorToBody = set.Freedom == Freedom.Full ? registration.SensorToBody : (Pose?)null });
+            job.Summarize(new { sensor_offset_mm = offset });
+            job.Summarize(new { sensor_to_body = set.Freedom == Freedom.Full ? registration.SensorToBody : (Pose?)null });
             job.Say($"The sensor lies at {offset} mm on the reference body");
         }
         else if (registration.Scope == RegistrationScope.FrameAndOffset)
@@ -119,9 +119,9 @@ internal static class TrackerAssess
         jitter_deg = site.Set.Freedom == Freedom.Position ? null : site.Set.Jitter?.Degrees,
         position_mm = site.Accuracy.Position,
         orientation_deg = site.Accuracy.Orientation,
-        positionTrend_mm = site.Accuracy.PositionTrend,
-        orientationTrend_deg = site.Accuracy.OrientationTrend,
-        byDirection = site.Accuracy.ByDirection.Select(
+        position_trend_mm = site.Accuracy.PositionTrend,
+        orientation_trend_deg = site.Accuracy.OrientationTrend,
+        by_direction = site.Accuracy.ByDirection.Select(
             bin => new { axis = bin.Direction, pairs = bin.Pairs, rms_mm = bin.RmsMm, rms_deg = bin.RmsDeg }),
     };
 

@@ -41,7 +41,7 @@ internal sealed class TrackerCorrect(Job job, DistortionModel model, Pose tracke
                 Pose trackerToOutput = job.Get(frame) == Frame.Reference ? model.TrackerToReference : Pose.Identity;
                 var run = new TrackerCorrect(job, model, trackerToOutput);
                 PoseExport.WriteAll(job, job.Get(format), poses.StreamSelected(job, job.Input),
-                    [.. ColumnNames.Covariance, "sd_deg", ColumnNames.Status], run.Write);
+                    [.. ColumnNames.Covariance, "uncertainty_deg", ColumnNames.Status], run.Write);
                 run.tally.Report(job);
             }).WithExample("fiducia tracker correct examples/tracker/check.csv --model examples/tracker/model.json -o out/correct");
     }

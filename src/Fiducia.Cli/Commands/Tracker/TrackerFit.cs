@@ -41,8 +41,8 @@ internal sealed class TrackerFit
     {
         bool turns = fit.Model.Freedom != Freedom.Position;
         job.Summarize(
-            new { pairs = fit.Pairs.Count, places = fit.Places, wildPairs = fit.WildPairs.Count, dof = (int)fit.Model.Freedom });
-        job.Summarize(new { raw_mm = fit.Raw.Millimetres, raw_deg = Degrees(fit.Raw), conditionNumber = fit.ConditionNumber });
+            new { pairs = fit.Pairs.Count, places = fit.Places, wild_pairs = fit.WildPairs.Count, dof = (int)fit.Model.Freedom });
+        job.Summarize(new { raw_mm = fit.Raw.Millimetres, raw_deg = Degrees(fit.Raw), condition_number = fit.ConditionNumber });
         job.Summarize(Figures(fit.Chosen));
         job.Summarize(new { finalists = fit.Finalists.Select(Figures) });
         job.Say($"Raw error {fit.RawRmsMm:0.000} mm RMS; {fit.WildPairs.Count} of {fit.Pairs.Count} pairs set aside as wild");
@@ -57,13 +57,13 @@ internal sealed class TrackerFit
         {
             kind = trial.Recipe.Kind,
             order = trial.Recipe.Order,
-            baseDirections = (trial.Recipe as BlendedRecipe)?.Bases,
+            base_directions = (trial.Recipe as BlendedRecipe)?.Bases,
             regularisation = trial.Recipe.Regularisation,
             terms = trial.Terms,
-            heldOut_mm = trial.NewPlaces.Millimetres,
-            heldOut_deg = Degrees(trial.NewPlaces),
-            heldOutDirections_mm = trial.NewDirections?.Millimetres,
-            heldOutDirections_deg = Degrees(trial.NewDirections),
+            held_out_mm = trial.NewPlaces.Millimetres,
+            held_out_deg = Degrees(trial.NewPlaces),
+            held_out_directions_mm = trial.NewDirections?.Millimetres,
+            held_out_directions_deg = Degrees(trial.NewDirections),
         };
 
         double? Degrees(ErrorSize? size) => turns ? size?.Degrees : null;

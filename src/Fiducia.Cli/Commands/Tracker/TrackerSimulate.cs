@@ -27,8 +27,8 @@ internal static class TrackerSimulate
             CommandOptions.Integer("--wild", "Readings of freehand.csv and fixture.csv that are thrown far off.", 0, 0, 500);
         Option<Freedom?> dof = new PoseOptions().Dof;
         dof.Description = "The sensor's degrees of freedom. [default: 5]";
-        return Analysis.CreateWithoutInput(
-            "simulate", "Makes recordings of a tracker near metal, with their truth.", [seed, metal, noise, rows, wild, dof], job =>
+        return Analysis.CreateSimulator(
+            "Makes recordings of a tracker near metal, with their truth.", [seed, metal, noise, rows, wild, dof], job =>
         {
             Freedom freedom = job.Get(dof) ?? Freedom.Axis;
             var phantom = new TrackerPhantom(job.Get(seed), freedom, job.Get(metal), job.Get(noise));
@@ -38,8 +38,8 @@ internal static class TrackerSimulate
                 WritePairs("fixture.csv", phantom.Fixture(rotations: freedom == Freedom.Position ? 1 : 12), job.Get(wild));
             WritePairs("check.csv", phantom.Freehand(count / 2), 0);
             WriteSweep(job, phantom, freedom, count / 2);
-            job.Summarize(new { wildFreehand, wildFixture, lag_s = LagSeconds, referenceToTracker = ReferenceToTracker,
-                sensorToBody = SensorToBody });
+            job.Summarize(new { seed = job.Get(seed), wild_freehand = wildFreehand, wild_fixture = wildFixture });
+            job.Summarize(new { lag_s = LagSeconds, reference_to_tracker = ReferenceToTracker, sensor_to_body = SensorToBody });
             job.Say("Simulated freehand.csv, fixture.csv, check.csv, sweep-tracker.csv and sweep-reference.csv");
 
             // Gives the wild pairs' numbers, from 1.

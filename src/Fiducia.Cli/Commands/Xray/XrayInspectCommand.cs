@@ -20,6 +20,7 @@ internal static class XrayInspectCommand
 
     private static void Run(Job job)
     {
+        job.HidesInput = true;
         using IFrameSource images = PlaneReader.OpenImages(job.Input);
         var dicom = images as DicomImage;
         using (var table = job.Output.Table("frames.csv", ["frame", "time_s", "least", "most", "mean"]))
@@ -58,12 +59,12 @@ internal static class XrayInspectCommand
         string distances = $"{arm.SourceToIsocentre:0.#} mm to the isocentre, {arm.SourceToDetector:0.#} mm to the detector";
         job.Summarize(new
         {
-            primaryAngle_deg = primary,
-            secondaryAngle_deg = secondary,
-            sourceToDetector_mm = arm.SourceToDetector,
-            sourceToIsocentre_mm = arm.SourceToIsocentre,
-            columnSpacing_mm = arm.ColumnSpacing,
-            rowSpacing_mm = arm.RowSpacing,
+            primary_angle_deg = primary,
+            secondary_angle_deg = secondary,
+            source_to_detector_mm = arm.SourceToDetector,
+            source_to_isocentre_mm = arm.SourceToIsocentre,
+            column_spacing_mm = arm.ColumnSpacing,
+            row_spacing_mm = arm.RowSpacing,
         });
         job.Say($"{angles}; from the source {distances}; pixels of {arm.ColumnSpacing:0.####} mm.");
         job.Report.Figure("View", angles, distances).Figure("Pixel", $"{arm.ColumnSpacing:0.####} mm", "on the detector");

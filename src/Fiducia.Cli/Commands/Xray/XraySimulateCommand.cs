@@ -14,13 +14,12 @@ internal static class XraySimulateCommand
         var usual = new XrayPhantomOptions();
         var seed = CommandOptions.Seed();
         var rate = CommandOptions.Number("--rate", "Frames a second, of both planes together.", usual.Rate, 1, 60);
-        var seconds = CommandOptions.Number("--seconds", "The run's length.", usual.Seconds, 0.1, 120);
+        var seconds = CommandOptions.Number("--duration", "In seconds.", usual.Seconds, 0.1, 120);
         var photons = CommandOptions.Number(
             "--photons", "The dose: X-rays a pixel behind the thinnest tissue.", usual.Photons, 5, 1e6);
         var size = CommandOptions.Integer("--size", "The images' side, in pixels of 0.4 mm.", usual.Size, 128, 1024);
         var detections = CommandOptions.Flag("--detections", "Writes tables of 2-D detections in place of images.");
-        return Analysis.CreateWithoutInput(
-                "simulate",
+        return Analysis.CreateSimulator(
                 "Renders a biplane run of an ablation catheter, with its truth.",
                 [seed, rate, seconds, photons, size, detections],
                 job => Run(job, job.Get(detections), new XrayPhantomOptions

@@ -13,7 +13,7 @@ internal static class XrayTrackCommand
     private static readonly string[] Columns =
     [
         "time_s", .. ColumnNames.Position, .. ColumnNames.Axis, .. ColumnNames.Covariance, "status",
-        "plane", "frame", "axis_sd_deg", "column_px", "row_px", "correlation",
+        "plane", "frame", "uncertainty_deg", "column_px", "row_px", "correlation",
     ];
 
     public static Command Create()
@@ -31,6 +31,7 @@ internal static class XrayTrackCommand
 
     private static void Run(Job job, bool smooth)
     {
+        job.HidesInput = true;
         using var run = new XrayRun(job.Input, job.TableOptions);
         var tracker = new TipTracker(run.Catheter, run.Planes);
         var log = new TrackLog(run.Readers.Count);
@@ -77,7 +78,7 @@ internal static class XrayTrackCommand
             duration_s = Math.Round(log.Duration, 6),
             smoothed = smooth,
             misalignment_mm = Math.Round(log.Misalignment, 2),
-            meanUncertainty_mm = Math.Round(log.MeanUncertainty, 3),
+            uncertainty_mm = Math.Round(log.MeanUncertainty, 3),
         });
         job.Say($"{log.Frames} frames in {log.Duration:0.0} s: {ok} ok, {inferred} inferred, {lost} lost. " +
             $"The tip's stated error is {log.MeanUncertainty:0.00} mm on average.");

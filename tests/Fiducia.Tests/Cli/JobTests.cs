@@ -1,0 +1,53 @@
+namespace Fiducia.Tests.Cli;
+
+public sealed class JobTests : IDisposable
+{
+    private readonly TempFolder temp = new();
+
+    public void Dispose() => temp.Dispose();
+
+    [Fact]
+    public void A_cohorts_warning_names_its_input_once()
+    {
+        string[] inputs = [temp.Write("a.csv", "x_mm\n1\n"), temp.Write("b.csv", "x_mm\n2\n")];
+        var command = new SumCommand { AtEnd = job => Array.ForEach([$"{job.Input} is odd.", "So is this."], job.Warn) };
+
+        string error = command.Run([.. inputs, "-o", temp["out"]]).Succeeds().Error;
+
+        Assert.Contains($"warning: {inputs[0]} is odd.", error);
+        Assert.Contains($"warning: {inputs[0]}: So is this.", error);
+    }
+
+    [Fact]
+    public void A_hidden_input_stays_out_of_written_warnings()
+    {
+        var command = new SumCommand
+        {
+            AtEnd = job =>
+            {
+                job.HidesInput = true;
+                Array.ForEach([$"{job.Input} is odd.", $"So is {temp["Doe/b.csv"]}."], job.Warn);
+            },
+        };
+
+        command.Run(temp.Write("Doe/Jane.csv", "x_mm\n1\n"), "-o", temp["out"]).Succeeds();
+
+        Assert.Equal(
+            ["The input is odd.", "So is b.csv."],
+            temp.Json("out/summary.json").GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()));
+    }
+
+    [Fact]
+    public void A_rerun_removes_no_input_and_nothing_outside_its_folder()
+    {
+        string input = temp.Write("out/input.csv", "x_mm\n1\n"), outside = temp.Write("outside.csv", "");
+        string stale = temp.Write("out/stale.csv", ""), mine = temp.Write("out/mine.csv", "");
+        temp.Write("out/summary.json", """
+            {"version": 1, "command": "fiducia sum", "files": ["input.csv", "../outside.csv", "stale.csv"], "warnings": []}
+            """);
+
+        new SumCommand().Run(input, "-o", temp["out"]).Succeeds();
+
+        Assert.Equal([true, true, true, false], new[] { input, outside, mine, stale }.Select(File.Exists));
+    }
+}
