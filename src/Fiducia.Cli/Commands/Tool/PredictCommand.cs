@@ -11,7 +11,7 @@ internal sealed class PredictCommand
     private readonly Option<string?> referenceFile = Reference();
     private readonly Option<Vec3?> at = At(), angles = Angles();
     private readonly Option<double> limit = CommandOptions.Number(
-        "--limit", "For the worst case: the largest error of any sensor, as a multiple of its RMS accuracy.", 
+        "--limit", "For the worst case: the largest error of any sensor, as a multiple of its RMS accuracy.",
         3, min: 0.01, max: 100);
 
     public Command Create() => Analysis.Create(
