@@ -3,6 +3,7 @@ using System.ComponentModel;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using System.Text.RegularExpressions;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Tables;
 using Fiducia.Formats.Text;
@@ -56,6 +57,9 @@ internal sealed class Job : IDisposable
         message.Split(' ', ',', ':').Contains(input) || message.StartsWith(input + " ", StringComparison.Ordinal)
             ? message
             : $"{input}: {message}";
+
+    /// <summary>The input, or the file of this name in it if it is a folder.</summary>
+    public string InputFileNamed(string name) => Directory.Exists(Input) ? Path.Combine(Input, name) : Input;
 
     public T Get<T>(Option<T> option) => parsed.GetValue(option)!;
 
@@ -167,12 +171,11 @@ internal sealed class Job : IDisposable
     /// <summary>Readers begin a message with their file, which is the input or lies beside it.</summary>
     private string WithoutInput(string message)
     {
-        string rest = message.StartsWith(Input, StringComparison.Ordinal) && message[Input.Length..] is [not (>= 'a' and <= 'z'), ..]
-            ? $"The input{message[Input.Length..]}"
-            : message;
-        return Path.GetDirectoryName(Input) is { Length: > 0 } folder
-            ? rest.Replace(folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal)
-            : rest;
+        string? folder = Directory.Exists(Input) ? Path.TrimEndingDirectorySeparator(Input) : Path.GetDirectoryName(Input);
+        string rest = string.IsNullOrEmpty(folder)
+            ? message
+            : message.Replace(folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal);
+        return Regex.Replace(rest, $"^({Regex.Escape(Input)}|{Regex.Escape(Path.GetFileName(Input))})(?=[ ,:])", "The input");
     }
 
     private T? Named<T>(string name) =>

@@ -121,9 +121,13 @@ internal sealed record TableLayout(char Separator, char? DecimalMark, string[] H
                 .Where(row => 2 * row.Filled >= used && (row.Filled > 1 || used == 1) && (!row.IsComment || row.Filled == used))
                 .Where(row => row.Numbers == 0 || row.Filled >= used && data is not null && NumbersChannels(row, data))
                 .OrderBy(row => (row.IsComment, row.IsUnits, row.Numbers > 0, Math.Abs(row.Used - used), -row.Filled,
-                    data is null ? row.Line : -row.Line))
+                    SharesAName(row, data), data is null ? row.Line : -row.Line))
                 .FirstOrDefault();
         }
+
+        /// <summary>A row with no number that has a name of the next row's in its place is data whose number is spoilt.</summary>
+        private static bool SharesAName(Row row, Row? data) =>
+            data is not null && row.Cells.Zip(data.Cells).Any(pair => pair.First == pair.Second && pair.First != "");
 
         /// <summary>A header such as <c>time,1,2,3</c>: a word above a number, and no numbers but whole ones.</summary>
         private static bool NumbersChannels(Row row, Row data) =>

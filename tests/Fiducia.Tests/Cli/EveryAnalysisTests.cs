@@ -74,6 +74,30 @@ public sealed partial class EveryAnalysisTests : IDisposable
         Assert.All(Files("out"), name => Assert.False(temp.Read($"out/{name}").Contains("Doe_Jane", StringComparison.Ordinal), name));
     }
 
+    [Theory]
+    [InlineData("catheter locate")]
+    [InlineData("xray track")]
+    [InlineData("array locate")]
+    [InlineData("array track")]
+    public void A_folder_stands_for_the_JSON_file_in_it(string command)
+    {
+        SmallCase small = SmallCase.All[command];
+        small.CopyTo(temp["in"]);
+
+        CommandRun.Of([.. command.Split(' '), temp["in"], .. small.OptionsIn(temp["in"]), "--no-report", "-o", temp["out"]]).Succeeds();
+    }
+
+    [Theory]
+    [InlineData("#DIV/0!")]
+    [InlineData("inf")]
+    public void A_spoilt_number_in_a_first_row_of_names_is_named(string cell)
+    {
+        string input = SmallCase.All["array locate"].CopyTo(temp["in"]);
+        temp.Write("in/amplitudes.csv", $"source,coil,sensor,axis,field_pT\nS001,x,S002,x,{cell}\nS001,x,S002,y,1.5\nS001,x,S002,z,2.5\n");
+
+        CommandRun.Of("array", "locate", input, "-o", temp["out"]).Fails(1, "line 2", cell);
+    }
+
     [Fact]
     public void A_rerun_removes_the_field_that_it_does_not_learn_and_nothing_else()
     {

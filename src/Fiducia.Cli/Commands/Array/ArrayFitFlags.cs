@@ -7,11 +7,11 @@ namespace Fiducia.Cli.Commands;
 internal sealed class ArrayFitFlags
 {
     private readonly Option<bool> axes = CommandOptions.Flag(
-        "--fit-axes", "Also fit axes that are not quite at right angles, and the coils' directions.");
+        "--fit-axes", "Also fits axes that are not quite at right angles, and the coils' directions.");
     private readonly Option<bool> strengths = CommandOptions.Flag(
-        "--fit-coil-strengths", "Also fit the strength of each of the sensors' coils.");
+        "--fit-coil-strengths", "Also fits the strength of each of the sensors' coils.");
     private readonly Option<bool> size = CommandOptions.Flag(
-        "--fit-coil-size", "Also fit the radius of the sensors' coils, from their near field.");
+        "--fit-coil-size", "Also fits the radius of the sensors' coils, from their near field.");
 
     private readonly Option<double> tolerance = CommandOptions.Number(
         "--coil-tolerance", "How well the sensors' coil radius is known, in per cent; it goes into the covariances.",

@@ -8,7 +8,7 @@ namespace Fiducia.Cli.Commands;
 
 internal static class ArrayLocateCommand
 {
-    public static readonly (string, string) Input = ("ARRAY.json", "The array, its coils and its measurements.");
+    public static readonly (string, string) Input = ("ARRAY.json", "The array, its coils and its measurements; or its folder.");
 
     public static Command Create()
     {
@@ -19,7 +19,7 @@ internal static class ArrayLocateCommand
         return Analysis.Create("locate", "Finds each sensor's pose and gains from coil fields.", Input, all, job =>
         {
             ArrayOptions options = flags.Read(job, job.Get(method));
-            var input = new ArrayInput(job.Input, job.TableOptions);
+            var input = new ArrayInput(job.InputFileNamed("array.json"), job.TableOptions);
             var amplitudes = input.Frames(windowSeconds: null, share => job.Progress("Reading", share))
                 .SelectMany(frame => frame.Amplitudes);
             ArraySolution solution =

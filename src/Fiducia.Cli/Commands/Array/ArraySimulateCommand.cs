@@ -19,15 +19,15 @@ internal static class ArraySimulateCommand
         var scheme = CommandOptions.Choice(
             "--drive", "Demodulated amplitudes, or a raw recording driven in one of three ways.", DriveScheme.Amplitudes);
         var external = CommandOptions.Integer(
-            "--external", "Use this many three-coil sources at known poses, and not the sensors' coils.", 0, max: 64);
-        var head = CommandOptions.Integer("--head-coils", "Add this many coils on the head, to be found.", 0, max: 64);
+            "--external", "Uses this many three-coil sources at known poses, and not the sensors' coils.", 0, max: 64);
+        var head = CommandOptions.Integer("--head-coils", "Adds this many coils on the head, to be found.", 0, max: 64);
         var noise = CommandOptions.Number("--noise", "The noise of an amplitude, in pT.", defaults.NoisePicotesla, min: 0, max: 1e6);
         var axisError = CommandOptions.Number(
             "--axis-error", "How far each channel and coil leans, in degrees RMS.", 0, min: 0, max: 10);
         var sizeError = CommandOptions.Number(
             "--coil-size-error", "By how many per cent the coils are larger than stated.", 0, min: -50, max: 50);
-        var faults = CommandOptions.Flag("--faults", "Add a dead, a reversed and a saturated channel, and a swapped pair.");
-        var noDesign = CommandOptions.Flag("--no-design", "Leave the design poses out.");
+        var faults = CommandOptions.Flag("--faults", "Adds a dead, a reversed and a saturated channel, and a swapped pair.");
+        var noDesign = CommandOptions.Flag("--no-design", "Leaves the design poses out.");
         var sweeps = CommandOptions.Integer(
             "--sweeps", "How often each coil is driven. After the first time, the sensors move.", 1, min: 1, max: 10_000);
         var motion = CommandOptions.Number("--motion", "How far they sway, in mm and degrees.", defaults.MotionMm, min: 0, max: 10);

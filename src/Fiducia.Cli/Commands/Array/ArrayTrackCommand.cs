@@ -18,7 +18,7 @@ internal static class ArrayTrackCommand
             "track", "Follows moving sensors, and coils on the head.", ArrayLocateCommand.Input,
             [shift, turn, window, .. flags.All, CommandOptions.Columns()], job =>
             {
-                var input = new ArrayInput(job.Input, job.TableOptions);
+                var input = new ArrayInput(job.InputFileNamed("array.json"), job.TableOptions);
                 using var frames = input.Frames(job.Get(window), share => job.Progress("Tracking", share)).GetEnumerator();
                 (List<AmplitudeFrame> taken, List<FieldAmplitude> sweep) = ArrayTracker.FirstSweep(input.Setup, frames);
                 var start = new ArrayFit(input.Setup, sweep, flags.Read(job), job.Progress("Fitting the first sweep"));

@@ -24,7 +24,7 @@ internal static class CatheterLocateCommand
         Option[] filterOptions = [field, smooth, order];
         Option[] options = [method, .. filterOptions, truth, CommandOptions.Columns()];
         const string Description = "Locates every electrode of a study, with its uncertainty.";
-        return Analysis.Create("locate", Description, ("STUDY", "A study.json."), options, job =>
+        return Analysis.Create("locate", Description, ("STUDY", "A study.json, or its folder."), options, job =>
         {
             if (job.Get(method) == Method.Affine && filterOptions.FirstOrDefault(job.Has) is { } unused)
             {
@@ -37,7 +37,7 @@ internal static class CatheterLocateCommand
                 throw new UsageException($"The saved field keeps its order, {saved.Order}. Leave out --order.");
             }
 
-            string study = Directory.Exists(job.Input) ? Path.Combine(job.Input, StudyWriter.StudyName) : job.Input;
+            string study = job.InputFileNamed(StudyWriter.StudyName);
             Locate(job, study, new Choices
             {
                 Method = job.Get(method),

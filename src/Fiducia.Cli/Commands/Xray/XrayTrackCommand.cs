@@ -23,7 +23,7 @@ internal static class XrayTrackCommand
         return Analysis.Create(
                 "track",
                 "Follows a catheter's tip through X-ray planes that fire in turn.",
-                ("RUN.json", "The catheter, and each plane's images or detections."),
+                ("RUN.json", "The catheter, and each plane's images or detections; or its folder."),
                 [smooth, CommandOptions.Columns()],
                 job => Run(job, job.Get(smooth)))
             .WithExample("fiducia xray track examples/xray/run.json -o out/xray-track");
@@ -32,7 +32,7 @@ internal static class XrayTrackCommand
     private static void Run(Job job, bool smooth)
     {
         job.HidesInput = true;
-        using var run = new XrayRun(job.Input, job.TableOptions);
+        using var run = new XrayRun(job.InputFileNamed("run.json"), job.TableOptions);
         var tracker = new TipTracker(run.Catheter, run.Planes);
         var log = new TrackLog(run.Readers.Count);
         using (TableWriter table = job.Output.Table("tip.csv", Columns))
