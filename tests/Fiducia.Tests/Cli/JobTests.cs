@@ -1,3 +1,6 @@
+using Fiducia.Cli;
+using Fiducia.Cli.Commands;
+
 namespace Fiducia.Tests.Cli;
 
 public sealed class JobTests : IDisposable
@@ -35,6 +38,20 @@ public sealed class JobTests : IDisposable
         Assert.Equal(
             ["The input is odd.", "So is b.csv."],
             temp.Json("out/summary.json").GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()));
+    }
+
+    [Fact]
+    public void Reading_poses_shows_progress()
+    {
+        string input = temp.Write("poses.csv", "x_mm,y_mm,z_mm\n" + string.Concat(Enumerable.Repeat("10.5,20.5,30.5\n", 100_000)));
+        List<double> shares = [];
+        var terminal = new Terminal(TextWriter.Null, TextWriter.Null, TestContext.Current.CancellationToken);
+        using var job = new Job(FiduciaCommand.Create().Parse("demo"), terminal, input, temp["out"]) { CohortProgress = shares.Add };
+
+        Assert.Equal(100_000, new PoseOptions().Stream(job, input).Count());
+
+        Assert.InRange(shares[0], 0, 0.5);
+        Assert.Equal(1, shares[^1]);
     }
 
     [Fact]
