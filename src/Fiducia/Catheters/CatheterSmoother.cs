@@ -20,6 +20,9 @@ public sealed class CatheterSmoother : ILocator
     private const double WindowSeconds = 30, WindowBytes = 64e6;
     private const int OverlapDivisor = 6;
 
+    // At the study's end there is no overlap. The backward filter starts cold there, and is not believed for this long.
+    private const double WarmUpSeconds = 3;
+
     // The two passes share the field's error, so their combined covariance is this much more than if they were independent.
     private const double SharedError = 1.6;
 
@@ -50,6 +53,9 @@ public sealed class CatheterSmoother : ILocator
 
     /// <inheritdoc cref="CatheterLocator.Events"/>
     public IReadOnlyList<StudyEvent> Events => forward.Events;
+
+    /// <inheritdoc cref="CatheterLocator.PatientToGenerator"/>
+    public Pose? PatientToGenerator => forward.PatientToGenerator;
 
     /// <inheritdoc cref="CatheterLocator.GetField"/>
     public LearnedField? GetField() => forward.GetField();
@@ -144,7 +150,8 @@ public sealed class CatheterSmoother : ILocator
             ReadOnlySpan<ElectrodeEstimate> estimates = backward.Step(-sample.Time, sample.Ohms);
             for (int e = 0; i < count && e < estimates.Length; e++)
             {
-                sample.Estimates[e] = Combine(sample.Estimates[e], estimates[e]);
+                bool warmingUp = window[^1].Time - sample.Time < WarmUpSeconds && sample.Estimates[e].Position is not null;
+                sample.Estimates[e] = warmingUp ? sample.Estimates[e] : Combine(sample.Estimates[e], estimates[e]);
             }
         }
     }

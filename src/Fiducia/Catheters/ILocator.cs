@@ -9,7 +9,14 @@ internal interface ILocator
 {
     IReadOnlyList<StudyEvent> Events { get; }
 
+    /// <summary>Null until it is known, and for a method that takes no position fixes.</summary>
+    Pose? PatientToGenerator => null;
+
     void AddSensorReading(double time, string sensor, Pose sensorToGenerator);
+
+    void AddPositionFix(double time, string electrode, Vec3 position, Mat3 covariance)
+    {
+    }
 
     ReadOnlySpan<ElectrodeEstimate> Step(double time, ReadOnlySpan<double> ohms);
 }

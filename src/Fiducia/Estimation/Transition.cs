@@ -3,100 +3,111 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Estimation;
 
-/// <summary>One prediction step. F is nearly the identity, so it is applied as a list of its entries that are not zero.</summary>
+/// <summary>
+/// One prediction step. F is nearly the identity, so it is applied in place: as its diagonal, and a list of the other
+/// entries that are not zero.
+/// </summary>
 internal sealed class Transition(GaussianState state)
 {
-    private readonly Scratch matrixSpace = new(), rowSpace = new(), ownSpace = new();
-    private readonly List<(int Row, int Column, double Value)> entries = [];
-    private readonly List<int> stateRows = [];
+    private readonly Scratch matrixSpace = new(), sumSpace = new();
+    private readonly List<(int Sum, int Column, double Value)> entries = [];
+    private readonly List<(int StateRow, double Diagonal, int Sum)> rows = [];
+    private int sumCount;
 
     /// <summary>Advances the values, and P ← F P Fᵀ + Q.</summary>
     public void Predict(IProcessModel process, double seconds)
     {
         ReadOnlySpan<StateBlock> blocks = process.Blocks;
         int size = Jacobians.Width(blocks);
-        Matrix matrix = matrixSpace.Zeros(size, size);
+        Matrix matrix = matrixSpace.Zeros(size, size), covariance = state.Covariance;
         matrix.AddToDiagonal(1);
         process.Advance(seconds, new Jacobians(blocks, matrix));
         List(blocks, matrix);
+        ApplyTo(covariance);
 
-        // The blocks' own corner is F (F P)ᵀ + Q.
-        Matrix rows = Multiply(state.Covariance), own = ownSpace.Zeros(size, size);
-        int start = 0;
+        // The blocks' own corner is F (F P)ᵀ + Q, and the rest of their columns mirrors their rows.
+        var corner = new Jacobians(blocks, matrix);
         foreach (StateBlock block in blocks)
         {
-            Dense.Transpose(rows.ColumnRange(block.Offset, block.Dimension), matrix.RowRange(start, block.Dimension));
-            start += block.Dimension;
+            foreach (StateBlock other in blocks)
+            {
+                Dense.Transpose(state[block, other], corner[other, block]);
+            }
         }
 
-        foreach ((int row, int column, double value) in CollectionsMarshal.AsSpan(entries))
-        {
-            Dense.AddScaled(own.Row(row), matrix.Row(column), value);
-        }
-
-        process.AddNoise(seconds, new Jacobians(blocks, own));
-        Dense.MirrorUpper(own);
-        start = 0;
+        Multiply(matrix, byStateRow: false);
+        process.AddNoise(seconds, corner);
+        Dense.MirrorUpper(matrix);
         foreach (StateBlock block in blocks)
         {
-            own.ColumnRange(start, block.Dimension).CopyTo(rows.ColumnRange(block.Offset, block.Dimension));
-            start += block.Dimension;
+            MirrorRows(covariance, block.Offset, block.Dimension);
         }
 
-        start = 0;
         foreach (StateBlock block in blocks)
         {
-            Dense.Transpose(rows.RowRange(start, block.Dimension), state.Covariance.ColumnRange(block.Offset, block.Dimension));
-            start += block.Dimension;
+            foreach (StateBlock other in blocks)
+            {
+                corner[block, other].CopyTo(state[block, other]);
+            }
         }
-
-        Store(rows, state.Covariance);
     }
 
     /// <summary>X ← F X with the last prediction's F, for an X that has a row for each value of the state.</summary>
-    public void ApplyTo(Matrix x) => Store(Multiply(x), x);
+    public void ApplyTo(Matrix x) => Multiply(x, byStateRow: true);
+
+    private static void MirrorRows(Matrix square, int start, int count)
+    {
+        int end = start + count, later = square.Rows - end;
+        Dense.Transpose(square.Slice(start, 0, count, start), square.Slice(0, start, start, count));
+        Dense.Transpose(square.Slice(start, end, count, later), square.Slice(end, start, later, count));
+    }
 
     private void List(ReadOnlySpan<StateBlock> blocks, Matrix matrix)
     {
-        stateRows.Clear();
+        rows.Clear();
+        entries.Clear();
+        sumCount = 0;
         foreach (StateBlock block in blocks)
         {
             for (int i = 0; i < block.Dimension; i++)
             {
-                stateRows.Add(block.Offset + i);
-            }
-        }
-
-        entries.Clear();
-        for (int row = 0; row < matrix.Rows; row++)
-        {
-            Span<double> values = matrix.Row(row);
-            for (int column = 0; column < values.Length; column++)
-            {
-                if (values[column] != 0)
+                int row = rows.Count, before = entries.Count;
+                Span<double> values = matrix.Row(row);
+                for (int column = 0; column < values.Length; column++)
                 {
-                    entries.Add((row, column, values[column]));
+                    if (values[column] != 0 && column != row)
+                    {
+                        entries.Add((sumCount, column, values[column]));
+                    }
                 }
+
+                rows.Add((block.Offset + i, values[row], entries.Count > before ? sumCount++ : -1));
             }
         }
     }
 
-    private Matrix Multiply(Matrix x)
+    // The sums off the diagonal are taken first, while all the rows still have their old values.
+    private void Multiply(Matrix x, bool byStateRow)
     {
-        Matrix rows = rowSpace.Zeros(stateRows.Count, x.Columns);
-        foreach ((int row, int column, double value) in CollectionsMarshal.AsSpan(entries))
+        Matrix sums = sumSpace.Zeros(sumCount, x.Columns);
+        Span<(int StateRow, double Diagonal, int Sum)> listed = CollectionsMarshal.AsSpan(rows);
+        foreach ((int sum, int column, double value) in CollectionsMarshal.AsSpan(entries))
         {
-            Dense.AddScaled(rows.Row(row), x.Row(stateRows[column]), value);
+            Dense.AddScaled(sums.Row(sum), x.Row(byStateRow ? listed[column].StateRow : column), value);
         }
 
-        return rows;
-    }
-
-    private void Store(Matrix rows, Matrix x)
-    {
-        for (int row = 0; row < rows.Rows; row++)
+        for (int i = 0; i < listed.Length; i++)
         {
-            rows.Row(row).CopyTo(x.Row(stateRows[row]));
+            Span<double> row = x.Row(byStateRow ? listed[i].StateRow : i);
+            if (listed[i].Diagonal != 1)
+            {
+                Dense.Scale(row, listed[i].Diagonal);
+            }
+
+            if (listed[i].Sum >= 0)
+            {
+                Dense.AddScaled(row, sums.Row(listed[i].Sum), 1);
+            }
         }
     }
 }

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -38,9 +38,10 @@ internal static class Dense
     }
 
     /// <summary>Copies the upper triangle onto the lower.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void MirrorUpper(in Matrix square)
     {
-        const int Band = 4;
+        const int Band = 8;
         for (int start = 0; start < square.Rows; start += Band)
         {
             int size = Math.Min(Band, square.Rows - start);
@@ -78,30 +79,68 @@ internal static class Dense
         }
     }
 
-    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => a.IsEmpty ? 0 : TensorPrimitives.Dot(a, b);
+    // The rows here are tens of values long, where these plain loops beat general routines that first align their data.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        Require(a.Length == b.Length);
+        ref double a0 = ref MemoryMarshal.GetReference(a), b0 = ref MemoryMarshal.GetReference(b);
+        Vector256<double> sums = default;
+        int i = 0;
+        for (; i <= a.Length - 4; i += 4)
+        {
+            sums = Lanes256.MultiplyAdd(Lanes256.Load(ref a0, i), Lanes256.Load(ref b0, i), sums);
+        }
+
+        double sum = Vector256.Sum(sums);
+        for (; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
 
     /// <summary>y += scale · x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(Span<double> y, ReadOnlySpan<double> x, double scale)
     {
         Require(x.Length == y.Length);
+        int i = Vector512.IsHardwareAccelerated ? AddScaled<Lanes512, Vector512<double>>(y, x, scale, 0) : 0;
+        AddScaled<OneLane, double>(y, x, scale, AddScaled<Lanes256, Vector256<double>>(y, x, scale, i));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Scale(Span<double> values, double scale)
+    {
+        ref double first = ref MemoryMarshal.GetReference(values);
         int i = 0;
-        if (Vector256.IsHardwareAccelerated)
+        for (; i <= values.Length - 4; i += 4)
         {
-            for (; i <= y.Length - 4; i += 4)
-            {
-                Vector256.MultiplyAddEstimate(Vector256.LoadUnsafe(in x[i]), Vector256.Create(scale), Vector256.LoadUnsafe(in y[i]))
-                    .StoreUnsafe(ref y[i]);
-            }
+            Lanes256.Store(scale * Lanes256.Load(ref first, i), ref first, i);
         }
 
-        for (; i < y.Length; i++)
+        for (; i < values.Length; i++)
         {
-            y[i] += scale * x[i];
+            values[i] *= scale;
         }
     }
 
-    public static void Scale(Span<double> values, double scale) => TensorPrimitives.Multiply(values, scale, values);
+    // From the start, as far as whole vectors go. Returns where it stopped.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int AddScaled<TLanes, T>(Span<double> y, ReadOnlySpan<double> x, double scale, int start)
+        where TLanes : ILanes<T>
+        where T : struct
+    {
+        ref double y0 = ref MemoryMarshal.GetReference(y), x0 = ref MemoryMarshal.GetReference(x);
+        T factor = TLanes.Broadcast(scale);
+        for (; start <= y.Length - TLanes.Count; start += TLanes.Count)
+        {
+            TLanes.Store(TLanes.MultiplyAdd(factor, TLanes.Load(ref x0, start), TLanes.Load(ref y0, start)), ref y0, start);
+        }
+
+        return start;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void TransposeTile(ref double from, nuint fromStride, ref double to, nuint toStride)

@@ -56,7 +56,7 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
     }
 
     [Fact]
-    public void Smoothing_gives_the_same_rows_with_a_smaller_error_over_the_whole_study()
+    public void Smoothing_gives_the_same_rows_with_a_smaller_error()
     {
         Locate("causal", "--no-report").Succeeds();
         Locate("smooth", "--no-report", "--smooth").Succeeds();
@@ -65,6 +65,8 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
         var common = rows.FindAll(row => row.First["x_mm"] != "" && row.Second["x_mm"] != "");
         Assert.Equal(study.Folder.Rows("impedance.csv.gz").Select(Key), rows.Select(row => Key(row.Second)));
         Assert.True(RmsError(common.Select(row => row.Second)) < RmsError(common.Select(row => row.First)));
+        var late = common.FindAll(row => Number(row.First["time_s"]) >= 30);
+        Assert.True(RmsError(late.Select(row => row.Second)) < RmsError(late.Select(row => row.First)));
     }
 
     [Fact]

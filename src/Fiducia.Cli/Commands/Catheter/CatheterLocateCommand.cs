@@ -96,11 +96,6 @@ internal static class CatheterLocateCommand
 
     private static void CheckAids(Job job, StudyFile study, Choices choices)
     {
-        if (choices.Smooth && study.Xray is not null)
-        {
-            throw new FiduciaException("--smooth cannot use X-ray sightings. Leave out --smooth, or the study's 'xray' entry.");
-        }
-
         if (choices.Smooth && study.Ecg is not null)
         {
             job.Warn($"{StudyColumns.GatedName} holds causal positions, even with --smooth.");

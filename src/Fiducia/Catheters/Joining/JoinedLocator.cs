@@ -28,10 +28,9 @@ internal sealed class JoinedLocator(
     /// <summary>Adds an X-ray sighting of the tip. The affine baseline has no use for one.</summary>
     public void AddSighting(double time, ReadOnlySpan<double> sighting)
     {
-        if (locator is CatheterLocator { PatientToGenerator: { } patient } fusion
-            && aids.Xray!.InPatient(sighting, patient) is var (position, covariance))
+        if (locator.PatientToGenerator is { } patient && aids.Xray!.InPatient(sighting, patient) is var (position, covariance))
         {
-            fusion.AddPositionFix(time, aids.Xray.Electrode, position, covariance);
+            locator.AddPositionFix(time, aids.Xray.Electrode, position, covariance);
         }
     }
 

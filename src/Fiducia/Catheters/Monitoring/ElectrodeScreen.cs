@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Fiducia.Estimation;
+using Fiducia.Geometry;
 using Fiducia.Numerics;
 
 namespace Fiducia.Catheters;
@@ -61,15 +62,15 @@ internal sealed class ElectrodeScreen
         }
     }
 
-    /// <summary>Judges the model's misfits, given the variance in mm² that all share and that of each electrode's place.</summary>
-    public void Judge(double commonVariance, ReadOnlySpan<double> placeVariances)
+    /// <summary>Judges the model's misfits, given the variance in mm² that all share and the covariance of each place, if known.</summary>
+    public void Judge(double commonVariance, ReadOnlySpan<Mat3> places)
     {
         int channels = state.Channels.Count, judged = 0;
         Span<double> sorted = stackalloc double[measured.Length];
         for (int e = 0; e < measured.Length; e++)
         {
             ReadOnlySpan<double> misfit = model.Misfit.Row(e)[..channels];
-            distances[e] = Dense.Dot(misfit, misfit) / (commonVariance + placeVariances[e] / 3);
+            distances[e] = Dense.Dot(misfit, misfit) / (commonVariance + (places.IsEmpty ? 0 : places[e].Trace / 3));
             if (measured[e] && !faults[e].IsOpen)
             {
                 sorted[judged++] = distances[e];

@@ -17,7 +17,10 @@ internal struct NoiseLevel
             // Early on a short memory lets go of a wild first sample.
             count = Math.Min(count + 1, 4 * Memory);
             double clipped = Variance > 0 ? Math.Min(meanSquare, 5 * Variance) : meanSquare;
-            Variance = double.Lerp(Variance, clipped, 4.0 / (count + 3));
+
+            // Once the level is known, thirty times it is interference, and only a long spell of that moves it.
+            bool wild = count > Memory && meanSquare > 900 * Variance;
+            Variance = double.Lerp(Variance, clipped, (wild ? 0.2 : 4.0) / (count + 3));
 
             // When a spell of interference ends, the level falls at once.
             quietRun = meanSquare < 0.05 * Variance ? quietRun + 1 : 0;

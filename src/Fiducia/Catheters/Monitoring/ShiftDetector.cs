@@ -17,7 +17,7 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
     private const double Alarming = 0.35, Lingering = 0.1;
 
     // In mm: the least step, the widest scatter of a step across the electrodes, and a common local error that betrays a creep.
-    private const double LeastStep = 0.6, WidestScatter = 6, Creep = 0.3;
+    private const double LeastStep = 0.6, WidestScatter = 6, Creep = 0.2;
 
     // A shift may also change the gains and the shapes, by these shares for each mm of it, up to the size of a full one.
     private const double GainChange = 0.02, ShapeChange = 0.01, FullShift = 2;
@@ -111,9 +111,9 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
         }
 
         double size = Math.Sqrt(Dense.Dot(mean, mean)) / weights;
-        if (size > Creep && size * size * weights > ChiSquare.Gate(mean.Length, 5) && state.Time - openedAt > 0.1)
+        if (size > Creep && size * size * weights > ChiSquare.Gate(mean.Length, 4) && state.Time - openedAt > 0.1)
         {
-            Open(Math.Min(size, FullShift));
+            Open(Math.Min(2 * size, FullShift));
         }
     }
 

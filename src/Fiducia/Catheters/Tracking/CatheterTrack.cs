@@ -25,7 +25,6 @@ internal sealed class CatheterTrack
     private readonly CatheterMotion motion;
     private readonly PoseGuess guess;
     private readonly PositionFixModel fix;
-    private readonly double[] placeVariances;
     private double lockedAt, fedAt, measuredAt, fittedAt, triedAt = double.NegativeInfinity, seenAt = double.NegativeInfinity;
 
     public CatheterTrack(JointState state, Catheter catheter, CatheterBody body, int firstElectrode)
@@ -36,7 +35,7 @@ internal sealed class CatheterTrack
         Screen = new ElectrodeScreen(state, catheter, firstElectrode, Impedance);
         Sensors = [.. catheter.Sensors.Select(sensor => new CatheterSensor(state, body, sensor))];
         Covariances = new PositionCovariances(state.Filter, body);
-        (guess, fix, placeVariances) = (new PoseGuess(state, body, Sensors), new PositionFixModel(body), new double[body.Rest.Length]);
+        (guess, fix) = (new PoseGuess(state, body, Sensors), new PositionFixModel(body));
     }
 
     public CatheterBody Body { get; }
@@ -127,9 +126,8 @@ internal sealed class CatheterTrack
         if (IsLocked && Screen.MeasuredCount > 0)
         {
             Impedance.Compare();
-            Covariances.CopyConditionalVariances(placeVariances);
             double offsets = MeanVariance(state.Breathing.Offset) + MeanVariance(Body.LocalError);
-            Screen.Judge(state.IndividualNoise + Error.Varying + offsets, placeVariances);
+            Screen.Judge(state.IndividualNoise + Error.Varying + offsets, Covariances.GivenField());
         }
     }
 
@@ -190,7 +188,7 @@ internal sealed class CatheterTrack
         Restart(pose);
         (IsLocked, lockedAt, fedAt, fittedAt) = (true, state.Time, state.Time, state.Time);
         Impedance.Compare();
-        Screen.Judge(Error.Varying + Error.Common, placeVariances);
+        Screen.Judge(Error.Varying + Error.Common, []);
         return true;
     }
 
@@ -200,7 +198,6 @@ internal sealed class CatheterTrack
         Error.Restart();
         Covariances.ForgetField();
         Body.Restart(state.Filter, pose, Math.Sqrt(Error.Common));
-        Array.Clear(placeVariances);
     }
 
     private double MeanVariance(StateBlock block)
