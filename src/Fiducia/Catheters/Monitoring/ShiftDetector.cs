@@ -49,7 +49,7 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
         }
 
         (reported, run) = (began, 0);
-        Open(FullShift);
+        Open(FullShift, FullShift * ShapeChange);
         for (int c = 0; c < step.Length; c++)
         {
             state.Field.AddToTerm(0, state.Channels.FromFields(c), -step[c]);
@@ -113,16 +113,17 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
         double size = Math.Sqrt(Dense.Dot(mean, mean)) / weights;
         if (size > Creep && size * size * weights > ChiSquare.Gate(mean.Length, 4) && state.Time - openedAt > 0.1)
         {
-            Open(Math.Min(2 * size, FullShift));
+            Open(Math.Min(2 * size, FullShift), shape: 0);
         }
     }
 
-    private void Open(double size)
+    private void Open(double size, double shape)
     {
         openedAt = state.Time;
+        state.Visits.Clear();
         state.Filter.Learn();
         GaussianState slow = state.Filter.Slow;
-        state.Drift.AddChange(new Jacobians(slow.Blocks, slow.Covariance), size, size * GainChange, size * ShapeChange);
+        state.Drift.AddChange(new Jacobians(slow.Blocks, slow.Covariance), size, size * GainChange, shape);
         foreach (CatheterTrack track in tracks)
         {
             track.Error.Raise(size / 4);

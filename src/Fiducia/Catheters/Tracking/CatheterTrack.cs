@@ -1,6 +1,5 @@
 using Fiducia.Estimation;
 using Fiducia.Geometry;
-using Fiducia.Numerics;
 
 namespace Fiducia.Catheters;
 
@@ -155,8 +154,7 @@ internal sealed class CatheterTrack
     {
         if (IsLocked && fedAt == state.Time)
         {
-            Impedance.Compare();
-            Error.Observe(MeanSquareMisfit() - state.IndividualNoise, seconds, !IsSettled);
+            Error.Observe(Impedance.ReviewFit(state.IndividualNoise, seconds), seconds, !IsSettled);
             motion.Adapt(state.Filter.Fast, IsSettled ? seconds : 0);
             fittedAt = Error.Varying < HopelessMisfit ? state.Time : fittedAt;
             IsLocked = state.Time - fittedAt < HopelessTime;
@@ -209,17 +207,5 @@ internal sealed class CatheterTrack
         }
 
         return sum / block.Dimension;
-    }
-
-    private double MeanSquareMisfit()
-    {
-        double sum = 0;
-        for (int e = 0; e < Body.Rest.Length; e++)
-        {
-            ReadOnlySpan<double> misfit = Impedance.Misfit.Row(e)[..state.Channels.Count];
-            sum += Screen.Usable[e] ? Dense.Dot(misfit, misfit) : 0;
-        }
-
-        return sum / Impedance.Dimension;
     }
 }

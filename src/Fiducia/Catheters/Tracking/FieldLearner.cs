@@ -12,10 +12,12 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
     private const double LeastBootstrapTime = 1;
 
     // Without a sensor, a catheter placed worse than this, in mm², would teach the field its own error.
-    private const double BlindVariance = 25, BlindWeight = 0.5, ImpedanceWeight = 0.1;
+    private const double BlindVariance = 25;
+
+    // A sampled step stands for this share of the steps in its period. They repeat one error, so it is far below 1.
+    private const double SampleShare = 0.15;
 
     private readonly FieldBootstrap bootstrap = new(state.Graph);
-    private readonly VisitMap visits = new();
     private readonly double[] sampledAt = [.. tracks.Select(_ => double.NegativeInfinity)], refreshedAt = [.. tracks.Select(_ => double.NegativeInfinity)];
     private double learnedAt = double.NaN, bootstrapTime;
 
@@ -72,11 +74,11 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
 
         Vec3 place = track.Body.Positions[track.Body.Rest.Length / 2];
         double seconds = Math.Min(state.Time - sampledAt[index], SamplePeriod);
-        double sureness = track.IsAnchored ? 1 : track.Covariances.FieldVariance < BlindVariance ? BlindWeight : 0;
-        track.LearningWeight = sureness * visits.Visit(place, state.Time, sureness > 0 ? seconds : 0);
+        bool teaches = track.IsAnchored || track.Covariances.FieldVariance < BlindVariance;
+        track.LearningWeight = teaches ? state.Visits.Visit(place, state.Time, seconds) : 0;
         Region = Region.With(place, track.LearningWeight);
         sampledAt[index] = state.Time;
-        return ImpedanceWeight * Math.Max(1, SamplePeriod / step) * track.LearningWeight;
+        return SampleShare * Math.Max(1, SamplePeriod / step) * track.LearningWeight;
     }
 
     public void Review()

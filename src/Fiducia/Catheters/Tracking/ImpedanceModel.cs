@@ -11,10 +11,14 @@ namespace Fiducia.Catheters;
 /// </summary>
 internal sealed class ImpedanceModel : IMeasurementModel
 {
-    // ℓ in mm. The error lasts for many samples while the filter takes it as white, so a is that many times its variance.
+    // ℓ in mm. The error lasts for some seconds while the filter takes it as white, so a is its variance times the samples in them.
     private const double ErrorLength = 6, Persistence = 0.25;
 
-    private const double NeglectedShare = 2, WhiteShare = 0.01;
+
+    // Error that neighbours do not share, as multiples of: the bending that the modes leave out, the catheter's model error,
+    // and the electrode's own misfit, by which one that touches the wall yields to the rest.
+    private const double NeglectedShare = 2, WhiteShare = 0.01, OwnShare = 0.1, OwnMemory = 0.1;
+
     private readonly CatheterBody body;
     private readonly ImpedanceField field;
     private readonly VectorBlock sharedOffset;
@@ -23,6 +27,7 @@ internal sealed class ImpedanceModel : IMeasurementModel
     private readonly Matrix kernel, factor;
     private readonly Scratch rowSpace = new();
     private readonly int[] used;
+    private readonly double[] ownMisfits;
     private readonly Jet[] fields;
     private int count;
 
@@ -34,6 +39,7 @@ internal sealed class ImpedanceModel : IMeasurementModel
         (used, fields) = (new int[electrodes], new Jet[field.Weights.Length]);
         (Measured, Misfit) = (new Matrix(electrodes, fields.Length), new Matrix(electrodes, fields.Length));
         Expected = new Matrix(electrodes, fields.Length);
+        ownMisfits = new double[electrodes];
         (kernel, factor) = (new Matrix(electrodes, electrodes), Matrix.Aligned(electrodes, electrodes));
         for (int i = 0; i < electrodes; i++)
         {
@@ -71,7 +77,7 @@ internal sealed class ImpedanceModel : IMeasurementModel
     public (int Start, int Count) RowsOf(StateBlock block) =>
         channels.AreTheFields && Array.IndexOf(field.Weights, block) is >= 0 and int f ? (f * count, count) : (0, Dimension);
 
-    /// <summary>Chooses the electrodes and factors their noise, given variances in mm².</summary>
+    /// <summary>Chooses the electrodes and factors their noise, given variances in mm² and the time between samples.</summary>
     public void Select(ReadOnlySpan<bool> electrodes, double electricalNoise, double modelError, double seconds)
     {
         double repeats = Math.Max(1, Persistence / Math.Max(seconds, 1e-4));
@@ -92,7 +98,7 @@ internal sealed class ImpedanceModel : IMeasurementModel
                 factor[i, j] = repeats * modelError * kernel[used[i], used[j]];
             }
 
-            factor[i, i] += white;
+            factor[i, i] += white + repeats * OwnShare * ownMisfits[used[i]];
         }
 
         count = Cholesky.TryFactor(factor.Slice(0, 0, count, count)) ? count : 0;
@@ -115,6 +121,22 @@ internal sealed class ImpedanceModel : IMeasurementModel
                 Misfit[e, c] = channels.Of(c, fields).Value - Measured[e, c];
             }
         }
+    }
+
+    /// <summary>After an update: compares again, and returns the mean square misfit of the chosen electrodes beyond the noise.</summary>
+    public double ReviewFit(double electricalNoise, double seconds)
+    {
+        Compare();
+        double sum = 0;
+        foreach (int e in used.AsSpan(0, count))
+        {
+            ReadOnlySpan<double> misfit = Misfit.Row(e)[..channels.Count];
+            double excess = Dense.Dot(misfit, misfit) / misfit.Length - electricalNoise;
+            ownMisfits[e] = Math.Max(0, double.Lerp(ownMisfits[e], excess, Math.Min(0.5, seconds / OwnMemory)));
+            sum += excess;
+        }
+
+        return sum / count;
     }
 
     public void Evaluate(Span<double> residual, Jacobians jacobians)

@@ -43,6 +43,8 @@ internal sealed class JointState
 
     public CatheterBody[] Bodies { get; }
 
+    public VisitMap Visits { get; } = new();
+
     public EventLog Log { get; } = new();
 
     /// <summary>Each electrode's own electrical noise, in mm². No amplifier is believed to be better than 20 µm.</summary>

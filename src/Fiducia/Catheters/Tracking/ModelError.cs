@@ -7,7 +7,7 @@ namespace Fiducia.Catheters;
 internal sealed class ModelError
 {
     // In mm: what harmonics of low order miss even in the middle of a chamber, and the most that is ever believed.
-    private const double CommonFloor = 0.06, VaryingFloor = 0.027, Largest = 5;
+    private const double CommonFloor = 0.05, VaryingFloor = 0.024, Largest = 5;
 
     // In seconds.
     private const double Memory = 0.2, SettlingMemory = 0.04, PeakMemory = 0.7;

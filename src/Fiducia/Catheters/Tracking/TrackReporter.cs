@@ -14,15 +14,15 @@ namespace Fiducia.Catheters;
 internal sealed class TrackReporter(CatheterTrack track, double maxUncertainty)
 {
     // A smooth error of the field moves a free catheter much more than it strains it, and the misfit shows only the strain.
-    private static readonly Shares Free = new(Allowance: 0.15, Misfit: 4, Local: 2);
+    private static readonly Shares Free = new(Allowance: 0.1, Misfit: 4, Local: 2);
     private static readonly Shares Braced = new(Allowance: 0.25, Misfit: 1, Local: 2);
-    private static readonly Shares BySensor = new(Allowance: 0.7, Misfit: 0, Local: 0.2);
+    private static readonly Shares BySensor = new(Allowance: 0.6, Misfit: 0, Local: 0.2);
 
     // The allowance is at most this many times the model error's variance. Any more uncertainty is real, and is kept whole.
-    private const double LargestAllowance = 10;
+    private const double LargestAllowance = 14;
 
     // The field's own covariance knows nothing of the orders that it lacks.
-    private const double FieldShare = 1.5;
+    private const double FieldShare = 1.7;
 
     // A withheld electrode comes back only well inside the limit, so that it does not flicker.
     private const double ReturnShare = 0.8;
