@@ -12,6 +12,9 @@ public sealed class CatheterLocator : ILocator
     // A reading this near in time, in seconds, is carried to the filter's time by the catheter's velocity. One that is
     // older than the filter by more than the greatest lag is dropped.
     private const double SameInstant = 0.012, GreatestLag = 0.25;
+
+    // Trackers mark a lost sensor with a huge coordinate. This is 100 m.
+    private const double OutOfRange = 1e5;
     private const int MostWaiting = 4096, Reference = -1;
 
     private readonly Dictionary<string, int> sensors, electrodes;
@@ -56,7 +59,7 @@ public sealed class CatheterLocator : ILocator
     /// <summary>Adds a magnetic sensor's reading. A 5-DoF sensor's axis is the pose's z axis.</summary>
     /// <param name="time">In seconds, on the same clock as the samples.</param>
     /// <param name="sensor">The name of a catheter's sensor or of the reference.</param>
-    /// <param name="sensorToGenerator">The reading. One that is not finite is ignored.</param>
+    /// <param name="sensorToGenerator">The reading. One that is not finite, or is over 100 m away, is ignored.</param>
     /// <exception cref="FiduciaException">The study has no such sensor.</exception>
     public void AddSensorReading(double time, string sensor, Pose sensorToGenerator) =>
         Add(new Reading(time, Find(sensors, sensor, "sensor"), sensorToGenerator, null));
@@ -99,7 +102,7 @@ public sealed class CatheterLocator : ILocator
 
     private void Add(in Reading reading)
     {
-        if (!double.IsFinite(reading.Time) || !reading.Pose.Position.IsFinite)
+        if (!double.IsFinite(reading.Time) || !(reading.Pose.Position.Length < OutOfRange))
         {
             return;
         }

@@ -72,6 +72,16 @@ public class FaultTests
         trial.Between(30).AssertGood(0.4);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(8)]
+    public void A_shift_during_a_pause_is_overcome_if_need_be_by_learning_the_field_again(double ohms)
+    {
+        var trial = Run(Mapping with { Duration = 45 }, new(Gap, 20, 23), new(ImpedanceShift, 21) { Size = ohms });
+        Assert.InRange(trial.Between(23).Worst, 0, 5);
+        trial.Between(37).AssertGood(0.6);
+    }
+
     [Fact]
     public void A_sensor_that_jumps_or_freezes_is_not_believed()
     {
@@ -138,6 +148,36 @@ public class FaultTests
         trial.Between(31, 35, "abl").AssertAll(ElectrodeStatus.Inferred);
         trial.Between(25).AssertGood(0.6, located: 0.8);
         trial.Between(39).AssertGood(0.5);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(6)]
+    public void Any_mix_of_corrupt_input_leaves_sound_covariances_and_ends_in_recovery(int seed)
+    {
+        var random = new SeededRandom(seed);
+        double[] wild = [0, double.NaN, double.PositiveInfinity, 1e300, -5, 40];
+        (double until, int kind, int stride, double value) = (0, 0, 1, 0);
+        var trial = new Trial(Basic with { Seed = seed + 30, Duration = 60 }, tamper: sample =>
+        {
+            if (sample.Time > until)
+            {
+                (until, kind, stride, value) = (sample.Time + random.Uniform(0, 0.8), random.Index(6), 1 + random.Index(9), wild[random.Index(wild.Length)]);
+            }
+
+            for (int i = 0; sample.Time is > 25 and < 40 && i < sample.Ohms.Length; i += stride)
+            {
+                sample.Ohms[i] = kind switch { 0 => value, 1 => sample.Ohms[i] + value, 2 => random.Gaussian(3), _ => sample.Ohms[i] };
+                if (kind == 3 && i < sample.Readings.Count)
+                {
+                    sample.ReadingList[i] = sample.Readings[i] with { SensorToGenerator = new Pose(random.GaussianVector(value), random.AnyRotation()) };
+                }
+            }
+        });
+        Assert.All(trial.Between(0).All.Where(outcome => outcome.Miss is not null), outcome =>
+            Assert.True(outcome.Miss.Value.IsFinite && PrincipalAxes.Of(outcome.Estimate.Covariance).Values.Z > 0));
+        trial.Between(50).AssertGood(0.8);
     }
 
     private static Trial Run(PhantomOptions study, params PhantomFault[] faults) => new(study with { Faults = faults });

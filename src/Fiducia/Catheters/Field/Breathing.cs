@@ -12,11 +12,19 @@ internal sealed class Breathing : IProcessModel
 {
     // An ordinary breath takes 4 s and moves the fields by 2 mm.
     private const double Frequency = 2 * Math.PI / 4, UsualSwing = 2;
-    private const double LeastRate = 0.04, LeastBreathRate = 1, Memory = 8, Agility = 0.4;
+
+    // In mm/s: the rate that is allowed across the breath's direction, and along it even in apnoea.
+    private const double LeastRate = 0.04, LeastBreathRate = 1;
+
+    // The pattern is learned over two breaths. A breath is smoother than the oscillator's noise, so a share of that will do.
+    private const double Memory = 8, Agility = 0.4;
+
+    // The wave's mean over a breath, in seconds, is a change of the field when it passes both 1.5 mm and this share of its variance.
+    private const double BaselineMemory = 4, LeastBaseline = 1.5, BaselineShare = 0.3;
 
     private readonly StateBlock[] blocks;
     private readonly VectorBlock wave, rate;
-    private readonly double[] turned;
+    private readonly double[] turned, baseline;
 
     public Breathing(GaussianState fast, int fieldCount)
     {
@@ -24,10 +32,9 @@ internal sealed class Breathing : IProcessModel
         rate = fast.Add(new VectorBlock("breathing rate", fieldCount), 1);
         Offset = fast.Add(new VectorBlock("shared offset", fieldCount), 1);
         blocks = [wave, rate, Offset];
-        (Direction, turned) = (new double[fieldCount], new double[fieldCount]);
-        Array.Fill(Direction, 1 / Math.Sqrt(fieldCount));
+        (Direction, turned, baseline) = (new double[fieldCount], new double[fieldCount], new double[fieldCount]);
         RateCovariance = new Matrix(fieldCount, fieldCount);
-        RateCovariance.AddToDiagonal(Math.Pow(Frequency * UsualSwing, 2) / fieldCount);
+        Forget();
     }
 
     public VectorBlock Offset { get; }
@@ -42,6 +49,15 @@ internal sealed class Breathing : IProcessModel
     public double Depth => Dense.Dot(Direction, wave.Values) / UsualSwing;
 
     public ReadOnlySpan<StateBlock> Blocks => blocks;
+
+    /// <summary>Assumes an ordinary breath in any direction.</summary>
+    public void Forget()
+    {
+        Array.Fill(Direction, 1 / Math.Sqrt(Direction.Length));
+        Array.Clear(baseline);
+        RateCovariance.Clear();
+        RateCovariance.AddToDiagonal(Math.Pow(Frequency * UsualSwing, 2) / Direction.Length);
+    }
 
     /// <summary>Starts from an unknown point of the breath.</summary>
     public void Restart(TwoStageFilter filter)
@@ -68,12 +84,34 @@ internal sealed class Breathing : IProcessModel
             Span<double> row = RateCovariance.Row(i);
             Dense.Scale(row, 1 - share);
             Dense.AddScaled(row, rate.Values, share * rate.Values[i]);
+            baseline[i] = double.Lerp(baseline[i], wave.Values[i], Math.Min(1, seconds / BaselineMemory));
             turned[i] = Dense.Dot(row, Direction) + LeastRate * LeastRate * Direction[i];
         }
 
         // One step of power iteration.
         turned.CopyTo(Direction, 0);
         Dense.Scale(Direction, 1 / Math.Sqrt(Dense.Dot(turned, turned)));
+    }
+
+    /// <summary>If the wave has stayed to one side for longer than a breath does, takes that part out and writes it.</summary>
+    public bool TryTakeBaseline(Span<double> taken)
+    {
+        double variance = 0;
+        for (int i = 0; i < baseline.Length; i++)
+        {
+            variance += RateCovariance[i, i] / (Frequency * Frequency);
+        }
+
+        if (Dense.Dot(baseline, baseline) < Math.Max(LeastBaseline * LeastBaseline, BaselineShare * variance))
+        {
+            return false;
+        }
+
+        baseline.CopyTo(taken);
+        Dense.AddScaled(wave.Values, baseline, -1);
+        Dense.AddScaled(Offset.Values, baseline, -1);
+        Array.Clear(baseline);
+        return true;
     }
 
     public void Advance(double seconds, Jacobians transition)

@@ -9,6 +9,9 @@ namespace Fiducia.Catheters;
 /// </summary>
 internal sealed class Channels
 {
+    // Far beyond any amplifier's counts, and far below what overflows when squared.
+    private const double Absurd = 1e15;
+
     private readonly Matrix fieldsToDrives, fromDrives, fromFields;
     private readonly double[] gram, values, vectors;
     private readonly uint allDrives;
@@ -62,6 +65,7 @@ internal sealed class Channels
     /// <summary>Writes scale · C z. False when a working drive has no value.</summary>
     public bool Combine(ReadOnlySpan<double> ohms, double scale, Span<double> channels)
     {
+        bool whole = Count > 0;
         for (int c = 0; c < Count; c++)
         {
             ReadOnlySpan<double> weights = fromDrives.Row(c);
@@ -71,10 +75,11 @@ internal sealed class Channels
                 sum += Uses(d) ? weights[d] * ohms[d] : 0;
             }
 
-            channels[c] = scale * sum;
+            channels[c] = Math.Abs(scale * sum) < Absurd ? scale * sum : double.NaN;
+            whole &= !double.IsNaN(channels[c]);
         }
 
-        return Count > 0 && double.IsFinite(channels[0]);
+        return whole;
     }
 
     /// <summary>A channel's part of some fields.</summary>

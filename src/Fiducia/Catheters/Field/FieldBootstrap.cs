@@ -26,6 +26,8 @@ internal sealed class FieldBootstrap(DriveGraph graph)
         }
     }
 
+    public void Clear() => Array.Clear(drives);
+
     /// <summary>Sets the field's origin, scale and linear part, if the points so far determine them.</summary>
     public bool TryStart(ImpedanceField field, Channels channels)
     {
@@ -41,12 +43,20 @@ internal sealed class FieldBootstrap(DriveGraph graph)
             }
         }
 
-        // The misfit, in mm², must not drown the thinnest direction.
-        if (!(channels.Count >= 3 && thinnest > LeastSpread * LeastSpread && misfit / gradientSquared < 9 * thinnest))
+        if (!(channels.Count >= 3 && thinnest > LeastSpread * LeastSpread))
         {
             return false;
         }
 
+        // The misfit must not drown the thinnest direction. If it is far worse, the points so far were no signal at all.
+        double drowning = misfit / gradientSquared / thinnest;
+        if (!(drowning < 9))
+        {
+            Array.Clear(drives, 0, drowning < 100 ? 0 : drives.Length);
+            return false;
+        }
+
+        Array.ForEach(field.Weights, weights => Array.Clear(weights.Values));
         field.OhmsPerMm = Math.Sqrt(gradientSquared);
         Span<double> terms = stackalloc double[drives.Length], combined = stackalloc double[channels.Count];
         for (int k = 0; k < 4; k++)

@@ -68,15 +68,14 @@ internal sealed class FieldDrift : IProcessModel
         covariance[GainRate, GainRate].AddToDiagonal(Math.Pow(RateWalk * UsualGainRate, 2) * seconds);
     }
 
+    public void Restart(GaussianState slow) => ForgetRates(slow, UsualOffsetRate, UsualGainRate);
+
     /// <summary>Widens a saved field by what it could drift in so many seconds. Its rates remain known in size only.</summary>
     public void AllowFor(GaussianState slow, double seconds)
     {
         double offsetRate = Math.Sqrt(Enumerable.Range(0, OffsetRates.Dimension).Average(f => MeanSquare(OffsetRates, f)));
         double gainRate = Math.Sqrt(MeanSquare(GainRate, 0)), root = Math.Sqrt(seconds);
-        Array.Clear(OffsetRates.Values);
-        Array.Clear(GainRate.Values);
-        slow.Reset(OffsetRates, offsetRate);
-        slow.Reset(GainRate, gainRate);
+        ForgetRates(slow, offsetRate, gainRate);
         AddChange(new Jacobians(slow.Blocks, slow.Covariance), offsetRate * seconds + OffsetWalk * root, gainRate * seconds, ShapeWalk * root);
 
         double MeanSquare(VectorBlock rates, int i) => rates.Values[i] * rates.Values[i] + slow[rates][i, i];
@@ -125,5 +124,13 @@ internal sealed class FieldDrift : IProcessModel
                 }
             }
         }
+    }
+
+    private void ForgetRates(GaussianState slow, double offsetSigma, double gainSigma)
+    {
+        Array.Clear(OffsetRates.Values);
+        Array.Clear(GainRate.Values);
+        slow.Reset(OffsetRates, offsetSigma);
+        slow.Reset(GainRate, gainSigma);
     }
 }

@@ -26,7 +26,8 @@ internal sealed class ElectrodeScreen
         (this.state, this.model, first) = (state, model, firstElectrode);
         int count = catheter.Electrodes.Count;
         faults = [.. catheter.Electrodes.Select(e => new FaultLatch(new Episode(state.Log, StudyEventKind.ElectrodeFault, e.Name), ClearAfter))];
-        (measured, everMeasured, bad, Usable, distances) = (new bool[count], new bool[count], new bool[count], new bool[count], new double[count]);
+        (measured, everMeasured, bad) = (new bool[count], new bool[count], new bool[count]);
+        (Usable, Quiet, distances) = (new bool[count], new bool[count], new double[count]);
 
         // Wires short to the next one in the cable, and electrodes to the nearest.
         neighbours = [.. Enumerable.Range(1, count - 1).SelectMany(e => new[]
@@ -38,10 +39,16 @@ internal sealed class ElectrodeScreen
     /// <summary>The electrodes to use in this sample.</summary>
     public bool[] Usable { get; }
 
+    /// <summary>The electrodes that have a quiet value and no known fault, whatever was predicted of them.</summary>
+    public bool[] Quiet { get; }
+
     public int MeasuredCount { get; private set; }
 
     /// <summary>How far most of the electrodes were from their predictions, as a squared distance over the gate.</summary>
     public double Surprise { get; private set; }
+
+    /// <summary>The surprise of the last sample that was used.</summary>
+    public double UsualSurprise { get; private set; }
 
     /// <summary>Whether the whole sample is set aside.</summary>
     public bool Jumped { get; private set; }
@@ -57,7 +64,7 @@ internal sealed class ElectrodeScreen
         {
             measured[e] = state.Channels.Combine(ohms.Slice((first + e) * drives, drives), 1 / state.Field.OhmsPerMm, model.Measured.Row(e));
             bad[e] = !measured[e] || noise[e] > noisy;
-            Usable[e] = !bad[e] && !faults[e].IsOpen;
+            Usable[e] = Quiet[e] = !bad[e] && !faults[e].IsOpen;
             MeasuredCount += measured[e] ? 1 : 0;
         }
     }
@@ -115,6 +122,7 @@ internal sealed class ElectrodeScreen
     /// <summary>Counts the sample towards each electrode's fault, unless the whole catheter is out.</summary>
     public void Record(double seconds)
     {
+        UsualSurprise = Jumped ? UsualSurprise : Surprise;
         for (int e = 0; !Jumped && MeasuredCount > 0 && e < measured.Length; e++)
         {
             // An electrode that has never had a value is not connected.

@@ -14,7 +14,7 @@ internal sealed class NoiseProbe(int signals)
     private readonly double[] times = new double[Depth], noise = new double[signals];
     private int next, seen;
 
-    /// <summary>One draw of each signal's noise: NaN where a value was missing, and nothing for the first three samples.</summary>
+    /// <summary>One draw of each signal's noise: NaN where a value was missing or stuck, and nothing for the first three samples.</summary>
     public ReadOnlySpan<double> Add(double time, ReadOnlySpan<double> values)
     {
         values.CopyTo(history.Row(next));
@@ -39,6 +39,12 @@ internal sealed class NoiseProbe(int signals)
         for (int i = 0; i < Depth; i++)
         {
             Dense.AddScaled(noise, history.Row(i), weights[i] / norm);
+        }
+
+        // A signal that is stuck says nothing about its noise.
+        for (int k = 0; k < noise.Length; k++)
+        {
+            noise[k] = history[0, k] == history[1, k] && history[1, k] == history[2, k] && history[2, k] == history[3, k] ? double.NaN : noise[k];
         }
 
         return noise;

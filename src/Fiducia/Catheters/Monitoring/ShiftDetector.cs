@@ -9,21 +9,21 @@ namespace Fiducia.Catheters;
 /// </summary>
 internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
 {
-    // A jump of fewer samples is a spike. Shifts within the quiet time, in seconds, are one event.
+    // A jump of fewer samples is a spike.
     private const int ConfirmAfter = 3;
-    private const double QuietTime = 2;
 
     // The surprise that starts a suspicion, and that keeps it up while the unfed predictions grow vague.
-    private const double Alarming = 0.35, Lingering = 0.1;
+    // A step comes abruptly: it is this many times as surprising as the sample before.
+    private const double Alarming = 0.35, Lingering = 0.1, Abrupt = 6;
 
-    // In mm: the least step, the widest scatter of a step across the electrodes, and a common local error that betrays a creep.
-    private const double LeastStep = 0.6, WidestScatter = 6, Creep = 0.2;
+    // In mm: the least and greatest step, its widest scatter across the electrodes, and a common local error that betrays a creep.
+    private const double LeastStep = 0.6, GreatestStep = 150, WidestScatter = 6, Creep = 0.2;
 
     // A shift may also change the gains and the shapes, by these shares for each mm of it, up to the size of a full one.
     private const double GainChange = 0.02, ShapeChange = 0.01, FullShift = 2;
 
     private readonly double[] misfits = new double[tracks.Sum(track => track.Body.Rest.Length)];
-    private double began, reported = double.NegativeInfinity, openedAt = double.NegativeInfinity;
+    private double began, openedAt = double.NegativeInfinity;
     private int run;
 
     /// <summary>Looks at the inspected tracks, and sets a suspect sample aside. True when it has changed the field.</summary>
@@ -43,12 +43,8 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
             return false;
         }
 
-        if (began - reported > QuietTime)
-        {
-            state.Log.Events.Add(new StudyEvent(StudyEventKind.ImpedanceShift, began));
-        }
-
-        (reported, run) = (began, 0);
+        run = 0;
+        state.Log.AddShift(began);
         Open(FullShift, FullShift * ShapeChange);
         for (int c = 0; c < step.Length; c++)
         {
@@ -67,7 +63,8 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
         {
             bool moved = Array.Exists(track.Sensors, static sensor => sensor.WasJustRefused);
             witnesses += IsWitness(track) ? 1 : 0;
-            surprised += IsWitness(track) && track.Screen.Surprise > (run == 0 ? Alarming : Lingering) && !moved ? 1 : 0;
+            double threshold = run == 0 ? Math.Max(Alarming, Abrupt * track.Screen.UsualSurprise) : Lingering;
+            surprised += IsWitness(track) && track.Screen.Surprise > threshold && !moved ? 1 : 0;
         }
 
         return 2 * surprised > witnesses;
@@ -95,13 +92,26 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
         }
 
         double size = Dense.Dot(step, step);
-        return size > LeastStep * LeastStep && scatter < Math.Min(2 * size, WidestScatter * WidestScatter);
+        return size > LeastStep * LeastStep && size < GreatestStep * GreatestStep
+            && scatter < Math.Min(2 * size, WidestScatter * WidestScatter);
     }
 
-    // A change too gradual to be a step shows as a local error that all the catheters share. It is followed without an event.
+    // A change too gradual to be a step shows as a breath that does not return, or as a local error that all the catheters
+    // share. It is followed without an event.
     private void WatchForCreep()
     {
         Span<double> mean = stackalloc double[state.Graph.FieldCount];
+        if (state.Breathing.TryTakeBaseline(mean))
+        {
+            Open(FullShift / 2, shape: 0);
+            for (int f = 0; f < mean.Length; f++)
+            {
+                state.Field.Weights[f].Values[0] += mean[f];
+            }
+
+            return;
+        }
+
         double weights = 0;
         foreach (CatheterTrack track in tracks)
         {

@@ -85,13 +85,12 @@ internal sealed class CatheterFilter
         sampledAt = state.Time;
         state.Frame.Review(state.Time);
         Screen(ohms, seconds);
-        if (learner.IsStarted)
+        if (!learner.TryStart(ohms, seconds) && learner.IsStarted)
         {
             Update(seconds);
         }
         else
         {
-            learner.Bootstrap(ohms, seconds);
             foreach (CatheterTrack track in tracks)
             {
                 track.Screen.Record(seconds);

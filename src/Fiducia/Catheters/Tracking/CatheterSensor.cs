@@ -21,6 +21,9 @@ internal sealed class CatheterSensor(JointState state, CatheterBody body, Magnet
     /// <summary>Whether the last reading is recent and was not refused.</summary>
     public bool IsFresh => state.Time - readAt < FreshFor && double.IsNaN(RefusedSince);
 
+    /// <summary>How many readings have agreed since the catheter was last placed by one.</summary>
+    public int Confirmations { get; set; }
+
     public bool WasJustRefused => state.Time - RefusedSince < 2 * FreshFor;
 
     /// <summary>Loads a reading into the model. False when it says nothing new.</summary>

@@ -15,10 +15,16 @@ internal sealed class CatheterTrack
     // A fit that stays this bad, in mm², for this long has found a false minimum.
     private const double HopelessMisfit = 1, HopelessTime = 1;
 
+    // While a lock settles, the misfit is mostly bend still to be found. Counting more than this as noise would stall the search.
+    private const double SettlingError = 0.1;
+
     // Impedances that fit worse than this, in mm², cannot overrule a sensor.
     private const double DoubtfulMisfit = 0.04;
 
     private const double SensorGateSigmas = 7, FixGateSigmas = 5;
+
+    // The reading that places a catheter may be a spike, so it is not shown until this many agree.
+    private const int EnoughConfirmations = 3;
 
     private readonly JointState state;
     private readonly CatheterMotion motion;
@@ -61,10 +67,15 @@ internal sealed class CatheterTrack
     public bool IsConnected => state.Time - seenAt <= LockTime;
 
     /// <summary>Whether a sensor holds it to the magnetic frame.</summary>
-    public bool IsAnchored => Array.Exists(Sensors, static sensor => sensor.IsFresh);
+    public bool IsAnchored => Array.Exists(Sensors, static sensor => sensor.IsFresh && sensor.Confirmations >= EnoughConfirmations);
 
     /// <summary>The weight of its evidence about the field where it now is.</summary>
     public double LearningWeight { get; set; }
+
+    /// <summary>Whether it follows its impedances, and they fit the field.</summary>
+    public bool IsSound => IsSettled && Error.Varying < HopelessMisfit;
+
+    public void Unlock() => IsLocked = false;
 
     public void Predict(double seconds)
     {
@@ -100,12 +111,13 @@ internal sealed class CatheterTrack
                 return;
             }
 
-            sensor.RefusedSince = double.NaN;
+            (sensor.RefusedSince, sensor.Confirmations) = (double.NaN, 0);
             Restart(guess.FromSensors());
             state.Filter.Update(sensor.Model, learningWeight: 0);
         }
 
         (sensor.RefusedSince, measuredAt) = (double.NaN, state.Time);
+        sensor.Confirmations = Math.Min(EnoughConfirmations, sensor.Confirmations + 1);
         sensor.Stream.MarkUsed(time);
     }
 
@@ -133,10 +145,12 @@ internal sealed class CatheterTrack
     /// <summary>Applies the inspected sample, after locking on to it if need be.</summary>
     public void UpdateImpedance(double seconds, double learningWeight)
     {
-        if (IsLocked || TryLock())
+        bool locked = IsLocked || TryLock();
+        Screen.Record(seconds);
+        if (locked)
         {
-            Screen.Record(seconds);
-            Impedance.Select(Screen.Usable, state.IndividualNoise, Error.Varying, seconds);
+            double modelError = IsSettled ? Error.Varying : Math.Min(Error.Varying, SettlingError);
+            Impedance.Select(Screen.Usable, state.IndividualNoise, modelError, seconds);
             if (Impedance.Dimension > 0 && state.Filter.Update(Impedance, learningWeight).Accepted)
             {
                 (fedAt, measuredAt) = (state.Time, state.Time);
@@ -152,7 +166,7 @@ internal sealed class CatheterTrack
     /// <summary>After all updates of a step: places the electrodes, and learns the noise levels from what is left.</summary>
     public void Review(double seconds)
     {
-        if (IsLocked && fedAt == state.Time)
+        if (IsLocked && fedAt == state.Time && Impedance.Dimension > 0)
         {
             Error.Observe(Impedance.ReviewFit(state.IndividualNoise, seconds), seconds, !IsSettled);
             motion.Adapt(state.Filter.Fast, IsSettled ? seconds : 0);

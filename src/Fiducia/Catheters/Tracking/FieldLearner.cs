@@ -1,6 +1,4 @@
-using Fiducia.Estimation;
 using Fiducia.Geometry;
-using Fiducia.Numerics;
 
 namespace Fiducia.Catheters;
 
@@ -9,7 +7,6 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
 {
     // In seconds. Model error lasts longer than this, so sampling the impedances faster would teach the field nothing.
     private const double SamplePeriod = 0.1, LearnPeriod = 0.2;
-    private const double LeastBootstrapTime = 1;
 
     // Without a sensor, a catheter placed worse than this, in mm², would teach the field its own error.
     private const double BlindVariance = 25;
@@ -17,11 +14,11 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
     // A sampled step stands for this share of the steps in its period. They repeat one error, so it is far below 1.
     private const double SampleShare = 0.15;
 
-    private readonly FieldBootstrap bootstrap = new(state.Graph);
+    private readonly FieldStarter starter = new(state, tracks);
     private readonly double[] sampledAt = [.. tracks.Select(_ => double.NegativeInfinity)], refreshedAt = [.. tracks.Select(_ => double.NegativeInfinity)];
-    private double learnedAt = double.NaN, bootstrapTime;
+    private double learnedAt = double.NaN;
 
-    public bool IsStarted { get; private set; }
+    public bool IsStarted => state.Field.IsScaled;
 
     /// <summary>The drives that worked when the field was started. It knows nothing of the others.</summary>
     public uint Drives { get; private set; } = uint.MaxValue;
@@ -32,34 +29,16 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
     public void Start(LearnedField saved, FieldReuse reuse)
     {
         saved.Restore(state, reuse);
-        (IsStarted, Drives, Region) = (true, saved.DrivesIn(state.Graph), saved.Region);
+        (Drives, Region) = (saved.DrivesIn(state.Graph), saved.Region);
         state.Breathing.Restart(state.Filter);
     }
 
-    public void Bootstrap(ReadOnlySpan<double> ohms, double seconds)
+    /// <summary>Starts the field from the loaded sample and those before it, if it needs starting and they suffice.</summary>
+    public bool TryStart(ReadOnlySpan<double> ohms, double seconds)
     {
-        int drives = state.Graph.Drives.Count;
-        bool fed = false;
-        foreach (CatheterTrack track in tracks)
-        {
-            for (int e = 0; track.IsPlaced && track.IsAnchored && e < track.Body.Rest.Length; e++)
-            {
-                if (track.Screen.Usable[e] && !track.Screen.IsStray(e))
-                {
-                    (Vec3 place, double variance) = RoughPlace(track, e);
-                    bootstrap.Add(place, variance, ohms.Slice((track.FirstElectrode + e) * drives, drives));
-                    fed = true;
-                }
-            }
-        }
-
-        bootstrapTime += fed ? seconds : 0;
-        if (fed && bootstrapTime > LeastBootstrapTime && bootstrap.TryStart(state.Field, state.Channels))
-        {
-            (IsStarted, Drives) = (true, state.Channels.Drives);
-            SetPrior();
-            state.Breathing.Restart(state.Filter);
-        }
+        bool started = starter.Observe(ohms, seconds);
+        (Drives, Region) = started ? (state.Channels.Drives, default) : (Drives, Region);
+        return started;
     }
 
     /// <summary>The weight at which this step's impedances of a track teach the field: zero between its turns.</summary>
@@ -101,38 +80,10 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
         }
     }
 
-    // An electrode's place by the sensors alone: on the axis if the roll is unknown, and uncertain by a breath and a bend.
-    private static (Vec3 Place, double Variance) RoughPlace(CatheterTrack track, int electrode)
-    {
-        Vec3 rest = track.Body.Rest[electrode], known = rest;
-        if (track.Sensors is [{ Model: { Dimension: 5, Mount: var mount } }])
-        {
-            known = mount * ((mount.Inverse() * rest) with { X = 0, Y = 0 });
-        }
-
-        return (track.Body.Pose.Value * known, 2 + (rest - known).LengthSquared + (track.Body.Bends(electrode) ? 0.06 * rest.LengthSquared : 0));
-    }
-
     // Each job has its own phase of the period, so that the costly ones fall on different steps.
     private bool IsDue(double last, double period, double turn)
     {
         double phase = (turn + 0.01) / tracks.Length;
         return Math.Floor(state.Time / period - phase) > Math.Floor(last / period - phase);
-    }
-
-    private void SetPrior()
-    {
-        ImpedanceField field = state.Field;
-        Span<double> sigmas = stackalloc double[field.Weights[0].Dimension];
-        for (int k = 0; k < sigmas.Length; k++)
-        {
-            // The regression has found the first order to within about a third.
-            sigmas[k] = field.TypicalWeight(k) / (k < 4 ? 3 : 1);
-        }
-
-        foreach (VectorBlock weights in field.Weights)
-        {
-            state.Filter.Slow.Reset(weights, sigmas);
-        }
     }
 }

@@ -32,7 +32,7 @@ internal sealed class ModelError
     public void Observe(double meanSquare, double seconds, bool settling)
     {
         double share = Math.Min(0.5, seconds / (settling ? SettlingMemory : Memory));
-        level = Math.Clamp(double.Lerp(level, meanSquare, share), 0, Largest * Largest);
+        level = double.MinNumber(Math.Max(0, double.Lerp(level, meanSquare, share)), Largest * Largest);
         Peak = Math.Max(level, settling ? 0 : Peak * Math.Exp(-seconds / PeakMemory));
     }
 }

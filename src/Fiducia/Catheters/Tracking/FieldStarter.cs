@@ -1,0 +1,107 @@
+using Fiducia.Estimation;
+using Fiducia.Geometry;
+
+namespace Fiducia.Catheters;
+
+/// <summary>
+/// Starts the field from nothing. It does so again, as a last resort, when for some seconds no catheter has fitted the field
+/// although their impedances follow their sensors: new patches, say, or a shift while nothing was being tracked.
+/// </summary>
+internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
+{
+    // Seconds of usable samples before the first start, and before a field that fits nothing is given up.
+    private const double FirstStartAfter = 1, RestartAfter = 3;
+
+    private readonly FieldBootstrap bootstrap = new(state.Graph);
+    private double fedFor, fedSince;
+
+    /// <summary>Takes a sample that the tracks have loaded. True when it has just started the field.</summary>
+    public bool Observe(ReadOnlySpan<double> ohms, double seconds)
+    {
+        if (Array.Exists(tracks, static track => track.IsSound))
+        {
+            bootstrap.Clear();
+            fedFor = 0;
+            return false;
+        }
+
+        if (!Feed(ohms))
+        {
+            return false;
+        }
+
+        bool again = state.Field.IsScaled;
+        (fedSince, fedFor) = (fedFor == 0 ? state.Time : fedSince, fedFor + Math.Min(seconds, 0.2));
+        if (fedFor < (again ? RestartAfter : FirstStartAfter) || !bootstrap.TryStart(state.Field, state.Channels))
+        {
+            return false;
+        }
+
+        if (again)
+        {
+            state.Log.AddShift(fedSince);
+        }
+
+        bootstrap.Clear();
+        fedFor = 0;
+        SetPrior();
+        return true;
+    }
+
+    // An electrode's place by the sensors alone: on the axis if the roll is unknown, and uncertain by a breath and a bend.
+    private static (Vec3 Place, double Variance) RoughPlace(CatheterTrack track, int electrode)
+    {
+        const double BreathVariance = 2, BendVariancePerReach = 0.06;
+        Vec3 rest = track.Body.Rest[electrode], known = rest;
+        if (track.Sensors is [{ Model: { Dimension: 5, Mount: var mount } }])
+        {
+            known = mount * ((mount.Inverse() * rest) with { X = 0, Y = 0 });
+        }
+
+        double bend = track.Body.Bends(electrode) ? BendVariancePerReach * rest.LengthSquared : 0;
+        return (track.Body.Pose.Value * known, BreathVariance + (rest - known).LengthSquared + bend);
+    }
+
+    private bool Feed(ReadOnlySpan<double> ohms)
+    {
+        int drives = state.Graph.Drives.Count;
+        bool fed = false;
+        foreach (CatheterTrack track in tracks)
+        {
+            for (int e = 0; track.IsPlaced && track.IsAnchored && e < track.Body.Rest.Length; e++)
+            {
+                if (track.Screen.Quiet[e] && !track.Screen.IsStray(e))
+                {
+                    (Vec3 place, double variance) = RoughPlace(track, e);
+                    bootstrap.Add(place, variance, ohms.Slice((track.FirstElectrode + e) * drives, drives));
+                    fed = true;
+                }
+            }
+        }
+
+        return fed;
+    }
+
+    private void SetPrior()
+    {
+        ImpedanceField field = state.Field;
+        Span<double> sigmas = stackalloc double[field.Weights[0].Dimension];
+        for (int k = 0; k < sigmas.Length; k++)
+        {
+            // The regression has found the first order to within about a third.
+            sigmas[k] = field.TypicalWeight(k) / (k < 4 ? 3 : 1);
+        }
+
+        foreach (VectorBlock weights in field.Weights)
+        {
+            state.Filter.Slow.Reset(weights, sigmas);
+        }
+
+        state.Filter.ForgetEvidence();
+        state.Drift.Restart(state.Filter.Slow);
+        state.Breathing.Forget();
+        state.Breathing.Restart(state.Filter);
+        state.Visits.Clear();
+        Array.ForEach(tracks, static track => track.Unlock());
+    }
+}
