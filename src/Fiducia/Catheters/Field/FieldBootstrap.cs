@@ -12,6 +12,9 @@ internal sealed class FieldBootstrap(DriveGraph graph)
     // The points must span this many mm in their thinnest direction.
     private const double LeastSpread = 2.5;
 
+    // The misfit in mm, as a multiple of that span: the most that will do, and what no field gives.
+    private const double WorstMisfit = 3, NoSignal = 10;
+
     private readonly Regression[] drives = new Regression[graph.Drives.Count];
 
     /// <summary>Adds one electrode's impedances, with the variance of its place in mm².</summary>
@@ -28,19 +31,14 @@ internal sealed class FieldBootstrap(DriveGraph graph)
 
     public void Clear() => Array.Clear(drives);
 
-    /// <summary>Sets the field's origin, scale and linear part, if the points so far determine them.</summary>
-    public bool TryStart(ImpedanceField field, Channels channels)
+    /// <summary>Whether the points so far determine a linear field. Points that were plainly no signal are forgotten.</summary>
+    public bool IsReady(Channels channels)
     {
-        double gradientSquared = 0, misfit = 0, thinnest = double.PositiveInfinity;
+        double misfit = 0, thinnest = double.PositiveInfinity;
         for (int d = 0; d < drives.Length; d++)
         {
-            if (channels.Uses(d))
-            {
-                thinnest = Math.Min(thinnest, PrincipalAxes.Of(drives[d].Places.Covariance).Values.Z);
-                gradientSquared += drives[d].Gradient.LengthSquared / 3;
-                misfit += drives[d].Misfit;
-                field.Origin = drives[d].Places.Centre;
-            }
+            thinnest = channels.Uses(d) ? Math.Min(thinnest, PrincipalAxes.Of(drives[d].Places.Covariance).Values.Z) : thinnest;
+            misfit += channels.Uses(d) ? drives[d].Misfit : 0;
         }
 
         if (!(channels.Count >= 3 && thinnest > LeastSpread * LeastSpread))
@@ -48,16 +46,20 @@ internal sealed class FieldBootstrap(DriveGraph graph)
             return false;
         }
 
-        // The misfit must not drown the thinnest direction. If it is far worse, the points so far were no signal at all.
-        double drowning = misfit / gradientSquared / thinnest;
-        if (!(drowning < 9))
+        double drowning = Math.Sqrt(misfit / thinnest) / OhmsPerMm(channels);
+        if (!(drowning < NoSignal))
         {
-            Array.Clear(drives, 0, drowning < 100 ? 0 : drives.Length);
-            return false;
+            Clear();
         }
 
+        return drowning < WorstMisfit;
+    }
+
+    /// <summary>Sets the field's origin, scale and linear part, and clears the rest.</summary>
+    public void Start(ImpedanceField field, Channels channels)
+    {
         Array.ForEach(field.Weights, weights => Array.Clear(weights.Values));
-        field.OhmsPerMm = Math.Sqrt(gradientSquared);
+        (field.Origin, field.OhmsPerMm) = (drives[uint.TrailingZeroCount(channels.Drives)].Places.Centre, OhmsPerMm(channels));
         Span<double> terms = stackalloc double[drives.Length], combined = stackalloc double[channels.Count];
         for (int k = 0; k < 4; k++)
         {
@@ -73,8 +75,17 @@ internal sealed class FieldBootstrap(DriveGraph graph)
                 field.AddToTerm(k, channels.FromFields(c), combined[c]);
             }
         }
+    }
 
-        return true;
+    private double OhmsPerMm(Channels channels)
+    {
+        double sum = 0;
+        for (int d = 0; d < drives.Length; d++)
+        {
+            sum += channels.Uses(d) ? drives[d].Gradient.LengthSquared : 0;
+        }
+
+        return Math.Sqrt(sum / 3);
     }
 
     // Running weighted means and covariances.

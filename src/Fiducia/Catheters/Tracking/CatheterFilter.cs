@@ -111,12 +111,12 @@ internal sealed class CatheterFilter
     private void Screen(ReadOnlySpan<double> ohms, double seconds)
     {
         drives.FindEmpty(ohms);
-        state.Channels.Select(drives.Working & learner.Drives);
+        state.Channels.Select(drives.Working & learner.WantedDrives);
         state.Noise.Observe(state.Time, ohms, state.Channels);
         Inspect(ohms);
         if ((drives.HasGarbled || Array.Exists(tracks, static track => track.Screen.Jumped)) && drives.FindGarbled(ohms, tracks))
         {
-            state.Channels.Select(drives.Working & learner.Drives);
+            state.Channels.Select(drives.Working & learner.WantedDrives);
             Inspect(ohms);
         }
 

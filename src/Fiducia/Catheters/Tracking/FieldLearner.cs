@@ -23,6 +23,9 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
     /// <summary>The drives that worked when the field was started. It knows nothing of the others.</summary>
     public uint Drives { get; private set; } = uint.MaxValue;
 
+    /// <summary>The drives to listen to: all of them, once the field is about to be started again.</summary>
+    public uint WantedDrives => starter.IsGivingUp ? uint.MaxValue : Drives;
+
     /// <summary>Where the field has been learned.</summary>
     public RunningSpread Region { get; private set; }
 

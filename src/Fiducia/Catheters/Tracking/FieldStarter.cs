@@ -9,19 +9,26 @@ namespace Fiducia.Catheters;
 /// </summary>
 internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
 {
-    // Seconds of usable samples before the first start, and before a field that fits nothing is given up.
-    private const double FirstStartAfter = 1, RestartAfter = 3;
+    // Seconds of usable samples that a regression needs at least, and after which an unready one begins anew.
+    private const double ShortestSpell = 1, LongestRetry = 20;
 
     private readonly FieldBootstrap bootstrap = new(state.Graph);
-    private double fedFor, fedSince;
+    private double fedFor, troubleSince = double.NaN;
+
+    /// <summary>
+    /// Whether one regression has found a field where the learned one fits nothing. The end of a spell of garbage can look like
+    /// that, so a second regression on later samples must find one too.
+    /// </summary>
+    public bool IsGivingUp { get; private set; }
 
     /// <summary>Takes a sample that the tracks have loaded. True when it has just started the field.</summary>
     public bool Observe(ReadOnlySpan<double> ohms, double seconds)
     {
+        bool again = state.Field.IsScaled;
         if (Array.Exists(tracks, static track => track.IsSound))
         {
-            bootstrap.Clear();
-            fedFor = 0;
+            (IsGivingUp, troubleSince) = (false, double.NaN);
+            Clear();
             return false;
         }
 
@@ -30,22 +37,20 @@ internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
             return false;
         }
 
-        bool again = state.Field.IsScaled;
-        (fedSince, fedFor) = (fedFor == 0 ? state.Time : fedSince, fedFor + Math.Min(seconds, 0.2));
-        if (fedFor < (again ? RestartAfter : FirstStartAfter) || !bootstrap.TryStart(state.Field, state.Channels))
+        (troubleSince, fedFor) = (double.IsNaN(troubleSince) ? state.Time : troubleSince, fedFor + Math.Min(seconds, 0.2));
+        bool ready = fedFor >= (again ? 2 : 1) * ShortestSpell && bootstrap.IsReady(state.Channels), starts = ready && (!again || IsGivingUp);
+        if (starts)
         {
-            return false;
+            Start(again);
         }
 
-        if (again)
+        if (ready || (again && fedFor > LongestRetry))
         {
-            state.Log.AddShift(fedSince);
+            IsGivingUp = ready && !starts;
+            Clear();
         }
 
-        bootstrap.Clear();
-        fedFor = 0;
-        SetPrior();
-        return true;
+        return starts;
     }
 
     // An electrode's place by the sensors alone: on the axis if the roll is unknown, and uncertain by a breath and a bend.
@@ -82,9 +87,21 @@ internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
         return fed;
     }
 
-    private void SetPrior()
+    private void Clear()
     {
+        bootstrap.Clear();
+        fedFor = 0;
+    }
+
+    private void Start(bool again)
+    {
+        if (again)
+        {
+            state.Log.AddShift(troubleSince);
+        }
+
         ImpedanceField field = state.Field;
+        bootstrap.Start(field, state.Channels);
         Span<double> sigmas = stackalloc double[field.Weights[0].Dimension];
         for (int k = 0; k < sigmas.Length; k++)
         {
