@@ -159,7 +159,7 @@ public class FaultTests
         var random = new SeededRandom(seed);
         double[] wild = [0, double.NaN, double.PositiveInfinity, 1e300, -5, 40];
         (double until, int kind, int stride, double value) = (0, 0, 1, 0);
-        var trial = new Trial(Basic with { Seed = seed + 30, Duration = 60 }, tamper: sample =>
+        var trial = new Trial(Basic with { Seed = seed + 30, Duration = 70 }, tamper: sample =>
         {
             if (sample.Time > until)
             {
@@ -177,7 +177,9 @@ public class FaultTests
         });
         Assert.All(trial.Between(0).All.Where(outcome => outcome.Miss is not null), outcome =>
             Assert.True(outcome.Miss.Value.IsFinite && PrincipalAxes.Of(outcome.Estimate.Covariance).Values.Z > 0));
-        trial.Between(50).AssertGood(0.8);
+
+        // The field may have had to start again from nothing, which takes as long as the first time.
+        trial.Between(60).AssertGood(0.8);
     }
 
     private static Trial Run(PhantomOptions study, params PhantomFault[] faults) => new(study with { Faults = faults });

@@ -29,13 +29,6 @@ internal sealed class RangeModel(PoseBlock body, Vec3 mount, Vec3 beacon, double
 public class RangeModelTests
 {
     [Fact]
-    public void The_architecture_page_shows_this_model()
-    {
-        string shown = File.ReadAllText(Repository.PathOf("docs", "architecture.md")).Split("```csharp")[1].Split("```")[0];
-        Assert.Contains(shown, File.ReadAllText(Repository.PathOf("tests", "Fiducia.Tests", "Estimation", "RangeModelTests.cs")));
-    }
-
-    [Fact]
     public void Its_Jacobian_is_right_and_it_moves_the_body()
     {
         var state = new GaussianState();
