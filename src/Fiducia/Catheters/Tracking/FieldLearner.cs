@@ -9,7 +9,7 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
     private const double SamplePeriod = 0.1, LearnPeriod = 0.2;
 
     // Without a sensor, a catheter placed worse than this, in mm², would teach the field its own error.
-    private const double BlindVariance = 25;
+    private const double BlindVariance = 400;
 
     // A sampled step stands for this share of the steps in its period. They repeat one error, so it is far below 1.
     private const double SampleShare = 0.15;
