@@ -126,14 +126,14 @@ internal sealed class ArrayTables(ArraySetup setup)
         return noise <= 0
             ? throw table.Error(noiseColumn!.Value, "the noise must be above zero. Leave it empty to have it estimated.")
             : new FieldAmplitude
-        {
-            Source = source.Name,
-            Coil = coil,
-            Sensor = sensor.Name,
-            Axis = axis,
-            FieldPicotesla = table.Number(columns[4]),
-            NoisePicotesla = noise,
-        };
+            {
+                Source = source.Name,
+                Coil = coil,
+                Sensor = sensor.Name,
+                Axis = axis,
+                FieldPicotesla = table.Number(columns[4]),
+                NoisePicotesla = noise,
+            };
     }
 
     private (Node Owner, SensorAxis Axis) Line(

@@ -44,8 +44,11 @@ public class RealPoseFileTests
     public void An_untidy_log_and_a_lost_tool_are_read_for_what_they_are()
     {
         List<string> warnings = [];
-        var options = new TableOptions { Columns = ColumnMap.Parse("x_mm=Xa,y_mm=Ya,z_mm=Za,qw=qoa,qx=qxa,qy=qya,qz=qza"),
-            Warn = warnings.Add };
+        var options = new TableOptions
+        {
+            Columns = ColumnMap.Parse("x_mm=Xa,y_mm=Ya,z_mm=Za,qw=qoa,qx=qxa,qy=qya,qz=qza"),
+            Warn = warnings.Add
+        };
         PoseTrack track = PoseFile.Read(Repository.Data("tracker", "untidy", "NDIdata_snakeravenTest_2_2_21.csv"), options)
             .Select(null);
         Assert.Equal((158, 2), (track.Readings.Count, track.Lost));

@@ -11,7 +11,7 @@ internal sealed class PivotCommand
     private readonly Option<PivotMethod> method =
         CommandOptions.Choice("--method", "Whether to leave out wild poses.", PivotMethod.Robust);
     private readonly Option<double> tolerance = CommandOptions.Number(
-        "--tolerance", "Poses whose tip is this near the pivot, in mm, are always kept.", 
+        "--tolerance", "Poses whose tip is this near the pivot, in mm, are always kept.",
         new PivotOptions().Tolerance, min: 0.001, max: 1000);
 
     private readonly Option<string?> spin =

@@ -86,8 +86,13 @@ internal static class AssessReport
 
         void Boxes(string title, string unit, Func<Accuracy, Vec3[]> errors) => page.Chart(
             title,
-            sites.Select((site, i) => new { type = "box", name = names[i], showlegend = false,
-                y = TrackerCharts.Thin(errors(site.Accuracy)).Select(e => e.Length) }),
+            sites.Select((site, i) => new
+            {
+                type = "box",
+                name = names[i],
+                showlegend = false,
+                y = TrackerCharts.Thin(errors(site.Accuracy)).Select(e => e.Length)
+            }),
             TrackerCharts.Axes("", $"error ({unit})"),
             half: true);
     }

@@ -95,15 +95,15 @@ internal sealed class CorrectionTally
         double[] rows = [.. shown.Select(point => (double)point.Row)], sigmas = [.. shown.Select(point => point.Sigma)];
         IEnumerable<object> marked = shown.Where(point => point.Status != CorrectionStatus.Ok).GroupBy(point => point.Status)
             .Select(group => new
-        {
-            type = "scatter3d",
-            mode = "markers",
-            name = Spelling.Of(group.Key),
-            x = group.Select(point => point.Position.X),
-            y = group.Select(point => point.Position.Y),
-            z = group.Select(point => point.Position.Z),
-            marker = new { size = 5, symbol = "circle-open" },
-        });
+            {
+                type = "scatter3d",
+                mode = "markers",
+                name = Spelling.Of(group.Key),
+                x = group.Select(point => point.Position.X),
+                y = group.Select(point => point.Position.Y),
+                z = group.Select(point => point.Position.Z),
+                marker = new { size = 5, symbol = "circle-open" },
+            });
         page.Chart(
                 "Along the recording",
                 [TrackerCharts.Dots("correction", rows, [.. shown.Select(point => point.Moved)]),

@@ -76,8 +76,13 @@ internal static class FitReport
         void Curves(string title, string axis, Func<Trial, double?> error) => page.Chart(
             title,
             fit.Trials.GroupBy(trial => Name(trial.Recipe)).Select(family =>
-                new { name = family.Key, x = family.Select(trial => trial.Recipe.Order), y = family.Select(error),
-                    mode = "lines+markers" }),
+                new
+                {
+                    name = family.Key,
+                    x = family.Select(trial => trial.Recipe.Order),
+                    y = family.Select(error),
+                    mode = "lines+markers"
+                }),
             TrackerCharts.Axes("order", axis),
             half: true);
     }

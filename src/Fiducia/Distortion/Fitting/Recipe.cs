@@ -67,7 +67,7 @@ internal sealed record FoldFields(Recipe Recipe, Samples Samples, ErrorField[][]
         return PoseError.Between(corrected, Samples.Pairs[row].Reference, Samples.Freedom);
     });
 
-    public Trial Judge(PoseError[][] errors) => 
+    public Trial Judge(PoseError[][] errors) =>
         new(this, ErrorSize.Of(errors[0], Samples.Kept), errors.Length > 1 ? ErrorSize.Of(errors[1], Samples.Kept) : null);
 
     public Trial Judge() => Judge(Residuals());

@@ -35,7 +35,8 @@ internal sealed class RecipeSearch(Samples samples, DistortionOptions options, C
     public Trial BestSmooth()
     {
         var start = new SmoothRecipe(0, options.Regularisation
-            ?? DefaultRegularisation) { Axis = UsesAxis, Roll = samples.RollVaries && !options.IgnoreDirection };
+            ?? DefaultRegularisation)
+        { Axis = UsesAxis, Roll = samples.RollVaries && !options.IgnoreDirection };
         SmoothRecipe recipe = ChooseTerms(Tune(Sized(start)));
         IEnumerable<int> orders = options.Order is { } order
             ? [order]
