@@ -91,9 +91,11 @@ internal sealed record FieldJson
         Require(Order is >= 1 and <= LocatorOptions.MaxOrder, $"the order must be 1 to {LocatorOptions.MaxOrder}");
         Drive[] drives = [.. Drives.Select(pair => new Drive(pair[0], pair[1]))];
         int fields = new DriveGraph(drives).FieldCount, terms = ImpedanceField.TermCount(Order);
-        Require(Weights.Length == fields && Weights.All(row => row.Length == terms) && OffsetDrift.Length == fields && BreathDirection.Length == fields,
+        Require(Weights.Length == fields && Weights.All(row => row.Length == terms)
+            && OffsetDrift.Length == fields && BreathDirection.Length == fields,
             $"these drives and this order need {fields} fields of {terms} weights, with a drift and a breath direction for each");
-        Require(OhmsPerMm > 0 && RegionWeight >= 0 && RegionSpread.Trace >= 0, "ohmsPerMm must be positive, and the region's weight and spread not negative");
+        Require(OhmsPerMm > 0 && RegionWeight >= 0 && RegionSpread.Trace >= 0,
+            "ohmsPerMm must be positive, and the region's weight and spread not negative");
         Require(Math.Abs(Dense.Dot(BreathDirection, BreathDirection) - 1) < 1e-3, "the breath direction must be a unit vector");
         return new LearnedField
         {
@@ -111,7 +113,8 @@ internal sealed record FieldJson
 
         Matrix Symmetric(double[][] triangle, int size, string key, double slack)
         {
-            Require(triangle.Length == size && triangle.Index().All(row => row.Item.Length == row.Index + 1), $"{key} must be a lower triangle of {size} rows");
+            Require(triangle.Length == size && triangle.Index().All(row => row.Item.Length == row.Index + 1),
+                $"{key} must be a lower triangle of {size} rows");
             var matrix = new Matrix(size, size);
             for (int i = 0; i < size; i++)
             {
@@ -129,7 +132,8 @@ internal sealed record FieldJson
         {
             if (!condition)
             {
-                throw new FiduciaException($"{path} is not a whole saved field: {problem}. Use the field.json that 'catheter locate' wrote.");
+                throw new FiduciaException(
+                    $"{path} is not a whole saved field: {problem}. Use the field.json that 'catheter locate' wrote.");
             }
         }
     }

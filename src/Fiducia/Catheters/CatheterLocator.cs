@@ -82,12 +82,14 @@ public sealed class CatheterLocator : ILocator
     {
         if (!(time > sampledAt && double.IsFinite(time)))
         {
-            throw new FiduciaException(FormattableString.Invariant($"A sample at {time} s follows one at {sampledAt} s. Times must increase."));
+            throw new FiduciaException(
+                FormattableString.Invariant($"A sample at {time} s follows one at {sampledAt} s. Times must increase."));
         }
 
         if (ohms.Length != sampleLength)
         {
-            throw new FiduciaException($"A sample needs {sampleLength} impedances, one for each drive of each electrode, not {ohms.Length}.");
+            throw new FiduciaException(
+                $"A sample needs {sampleLength} impedances, one for each drive of each electrode, not {ohms.Length}.");
         }
 
         sampledAt = time;
@@ -109,7 +111,8 @@ public sealed class CatheterLocator : ILocator
 
         // In order of time, and the reference first, since the others are read in its frame.
         int place = waiting.Count;
-        while (place > 0 && (waiting[place - 1].Time > reading.Time || (waiting[place - 1].Time == reading.Time && reading.Source == Reference)))
+        while (place > 0 && (waiting[place - 1].Time > reading.Time
+            || (waiting[place - 1].Time == reading.Time && reading.Source == Reference)))
         {
             place--;
         }

@@ -61,7 +61,8 @@ public sealed class CatheterSmoother : ILocator
     public LearnedField? GetField() => forward.GetField();
 
     /// <inheritdoc cref="CatheterLocator.AddSensorReading"/>
-    public void AddSensorReading(double time, string sensor, Pose sensorToGenerator) => forward.AddSensorReading(time, sensor, sensorToGenerator);
+    public void AddSensorReading(double time, string sensor, Pose sensorToGenerator) =>
+        forward.AddSensorReading(time, sensor, sensorToGenerator);
 
     /// <inheritdoc cref="CatheterLocator.AddPositionFix"/>
     public void AddPositionFix(double time, string electrode, Vec3 position, Mat3 covariance)

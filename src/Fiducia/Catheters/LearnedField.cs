@@ -103,8 +103,8 @@ public sealed class LearnedField
         if (!Drives.Select(Pair).Order().SequenceEqual(state.Graph.Drives.Select(Pair).Order()))
         {
             throw new FiduciaException(
-                $"The saved field has the driven pairs {string.Join(", ", Drives)}, and the study has {string.Join(", ", state.Graph.Drives)}. "
-                + "A field serves only the patches that it was learned with.");
+                $"The saved field has the driven pairs {string.Join(", ", Drives)}, and the study has "
+                + $"{string.Join(", ", state.Graph.Drives)}. A field serves only the patches that it was learned with.");
         }
 
         GaussianState slow = state.Filter.Slow;

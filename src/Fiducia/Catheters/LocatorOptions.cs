@@ -20,7 +20,9 @@ public sealed record LocatorOptions
         int fields = new DriveGraph(setup.Drives).FieldCount;
         string? problem = Order is < 1 or > MaxOrder ? $"The order of the harmonics must be 1 to {MaxOrder}, not {Order}."
             : !(MaxUncertainty > 0) ? "The greatest uncertainty must be more than 0 mm."
-            : fields < 3 ? $"The driven pairs give only {fields} independent field(s), and a position needs 3. Drive at least three pairs that form no loop."
+            : fields < 3
+                ? $"The driven pairs give only {fields} independent field(s), and a position needs 3. "
+                    + "Drive at least three pairs that form no loop."
             : Field is null && !setup.Sensors.Any()
                 ? "No catheter has a magnetic sensor and there is no saved field, so nothing relates ohms to millimetres. "
                     + "Map first with a catheter that has a sensor, and start from its field."

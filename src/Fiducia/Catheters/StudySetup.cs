@@ -40,7 +40,8 @@ public sealed record StudySetup
                 $"The driven pair '{drive}' needs two different patches.");
         }
 
-        Require(Reference is null || Reference.OriginOffset.Length <= MaxReachMm, "The reference's origin offset must be in mm and under 2 m.");
+        Require(Reference is null || Reference.OriginOffset.Length <= MaxReachMm,
+            "The reference's origin offset must be in mm and under 2 m.");
         foreach (Catheter catheter in Catheters)
         {
             Validate(catheter);
@@ -50,7 +51,8 @@ public sealed record StudySetup
     private static void Validate(Catheter catheter)
     {
         Require(catheter.Electrodes.Count > 0, $"The catheter '{catheter.Name}' has no electrode.");
-        foreach ((string name, Vec3 position) in catheter.Electrodes.Select(e => (e.Name, e.Position)).Concat(catheter.Sensors.Select(s => (s.Name, s.Position))))
+        var parts = catheter.Electrodes.Select(e => (e.Name, e.Position)).Concat(catheter.Sensors.Select(s => (s.Name, s.Position)));
+        foreach ((string name, Vec3 position) in parts)
         {
             Require(position.Length <= MaxReachMm, $"'{name}' must lie within 2 m of its catheter's origin. Positions are in mm.");
         }

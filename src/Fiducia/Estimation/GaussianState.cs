@@ -22,7 +22,8 @@ internal sealed class GaussianState
     /// <summary>One block's covariance, as a live view.</summary>
     public Matrix this[StateBlock block] => this[block, block];
 
-    public Matrix this[StateBlock rows, StateBlock columns] => Covariance.Slice(rows.Offset, columns.Offset, rows.Dimension, columns.Dimension);
+    public Matrix this[StateBlock rows, StateBlock columns] =>
+        Covariance.Slice(rows.Offset, columns.Offset, rows.Dimension, columns.Dimension);
 
     /// <summary>Adds a block that is independent of the others, with one standard deviation for all or one for each value.</summary>
     public T Add<T>(T block, params ReadOnlySpan<double> sigmas)

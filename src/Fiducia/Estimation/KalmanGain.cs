@@ -34,8 +34,8 @@ internal sealed class KalmanGain(GaussianState state)
         int start = 0;
         foreach (StateBlock block in blocks)
         {
-            Dense.AddProduct(
-                system.ColumnRange(0, system.Rows), Whitened.ColumnRange(block.Offset, block.Dimension), transposed.RowRange(start, block.Dimension));
+            Matrix columns = Whitened.ColumnRange(block.Offset, block.Dimension);
+            Dense.AddProduct(system.ColumnRange(0, system.Rows), columns, transposed.RowRange(start, block.Dimension));
             start += block.Dimension;
         }
 
@@ -51,7 +51,9 @@ internal sealed class KalmanGain(GaussianState state)
             distance += system[i, system.Columns - 1] * system[i, system.Columns - 1];
         }
 
-        return double.IsFinite(distance) ? new Innovation(distance <= gate, distance, Cholesky.LogDeterminant(system)) : Innovation.Unusable;
+        return double.IsFinite(distance)
+            ? new Innovation(distance <= gate, distance, Cholesky.LogDeterminant(system))
+            : Innovation.Unusable;
     }
 
     public void Apply()

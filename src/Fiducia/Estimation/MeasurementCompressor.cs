@@ -53,13 +53,15 @@ internal sealed class MeasurementCompressor
         {
             (int start, int count) = compressed.RowsOf(block);
             Matrix own = evidence.RowRange(block.Offset, block.Dimension), jacobian = slow[block].RowRange(start, count);
-            Dense.AddTransposedProduct(own.ColumnRange(evidence.Rows, 1), jacobian, linear.Slice(start, linear.Columns - 1, count, 1), weight);
+            Dense.AddTransposedProduct(
+                own.ColumnRange(evidence.Rows, 1), jacobian, linear.Slice(start, linear.Columns - 1, count, 1), weight);
             foreach (StateBlock other in compressed.Blocks[fastBlocks..])
             {
                 (int otherStart, int otherCount) = compressed.RowsOf(other);
                 if (other.Offset >= block.Offset && otherStart < start + count && start < otherStart + otherCount)
                 {
-                    Dense.AddTransposedProduct(own.ColumnRange(other.Offset, other.Dimension), jacobian, slow[other].RowRange(start, count), weight);
+                    Dense.AddTransposedProduct(
+                        own.ColumnRange(other.Offset, other.Dimension), jacobian, slow[other].RowRange(start, count), weight);
                 }
             }
         }
@@ -74,8 +76,8 @@ internal sealed class MeasurementCompressor
         foreach (StateBlock block in model.Blocks[fastBlocks..])
         {
             (int start, int count) = model.RowsOf(block);
-            Dense.AddTransposedProduct(
-                rows.ColumnRange(fastWidth + block.Offset, block.Dimension), fast.RowRange(start, count), linear.Slice(start, column, count, block.Dimension));
+            Matrix projected = rows.ColumnRange(fastWidth + block.Offset, block.Dimension);
+            Dense.AddTransposedProduct(projected, fast.RowRange(start, count), linear.Slice(start, column, count, block.Dimension));
             column += block.Dimension;
         }
 

@@ -82,7 +82,8 @@ public readonly record struct Rotation
     public static Rotation Between(Vec3 from, Vec3 to)
     {
         Vec3 axis = from.Cross(to);
-        return FromRotationVector(from.AngleTo(to) * (axis.Length > 1e-9 * Math.Abs(from.Dot(to)) ? axis.Normalized() : from.Perpendicular()));
+        bool inLine = !(axis.Length > 1e-9 * Math.Abs(from.Dot(to)));
+        return FromRotationVector(from.AngleTo(to) * (inLine ? from.Perpendicular() : axis.Normalized()));
     }
 
     /// <summary>The opposite rotation.</summary>

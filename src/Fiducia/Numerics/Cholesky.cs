@@ -115,7 +115,8 @@ internal static class Cholesky
         {
             int size = inverse.Rows - start, width = Math.Min(Panel, size);
             Solve(factor.Slice(start, start, size, size), inverse.Slice(start, start, size, width));
-            Dense.Transpose(inverse.Slice(start + width, start, size - width, width), inverse.Slice(start, start + width, width, size - width));
+            int end = start + width, later = size - width;
+            Dense.Transpose(inverse.Slice(end, start, later, width), inverse.Slice(start, end, width, later));
             Dense.MirrorUpper(inverse.Slice(start, start, width, width));
         }
     }

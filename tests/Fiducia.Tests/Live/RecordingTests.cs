@@ -46,7 +46,7 @@ public sealed class RecordingTests : IDisposable
         AssertSame("electrodes.csv", "gated.csv");
         Assert.Equal(temp.Read("again/events.csv"), temp.Read("run/events.csv"));
 
-        // The saved field then starts a session that has no sensor on a catheter.
+        // The saved field then starts a run that has no sensor on a catheter.
         StudySetup sensorless = PhantomPresets.SetupOf(PhantomPresets.Decapolar("deca"));
         JsonFile.Write(temp["sensorless.json"], StudyFile.From(sensorless, "none", null));
         keys = """ "study": "sensorless.json", "field": "run/field.json" """;

@@ -122,8 +122,9 @@ internal sealed class Breathing : IProcessModel
         double keepWave = cos + Frequency / 2 * sin, keepRate = cos - Frequency / 2 * sin, pull = -Frequency * Frequency * sin;
         for (int f = 0; f < wave.Dimension; f++)
         {
-            (wave.Values[f], rate.Values[f]) = (keepWave * wave.Values[f] + sin * rate.Values[f], pull * wave.Values[f] + keepRate * rate.Values[f]);
-            Offset.Values[f] = wave.Values[f];
+            (double height, double speed) = (wave.Values[f], rate.Values[f]);
+            Offset.Values[f] = wave.Values[f] = keepWave * height + sin * speed;
+            rate.Values[f] = pull * height + keepRate * speed;
         }
 
         if (transition.Wanted)

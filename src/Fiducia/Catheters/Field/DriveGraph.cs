@@ -43,5 +43,6 @@ internal sealed class DriveGraph
 
     /// <summary>The drives that use a patch, as a bit each.</summary>
     public uint DrivesOf(string patch) =>
-        Enumerable.Range(0, Drives.Count).Aggregate(0u, (bits, d) => Drives[d].From == patch || Drives[d].To == patch ? bits | 1u << d : bits);
+        Enumerable.Range(0, Drives.Count)
+            .Aggregate(0u, (bits, d) => Drives[d].From == patch || Drives[d].To == patch ? bits | 1u << d : bits);
 }

@@ -76,7 +76,8 @@ internal sealed class FieldDrift : IProcessModel
         double offsetRate = Math.Sqrt(Enumerable.Range(0, OffsetRates.Dimension).Average(f => MeanSquare(OffsetRates, f)));
         double gainRate = Math.Sqrt(MeanSquare(GainRate, 0)), root = Math.Sqrt(seconds);
         ForgetRates(slow, offsetRate, gainRate);
-        AddChange(new Jacobians(slow.Blocks, slow.Covariance), offsetRate * seconds + OffsetWalk * root, gainRate * seconds, ShapeWalk * root);
+        var covariance = new Jacobians(slow.Blocks, slow.Covariance);
+        AddChange(covariance, offsetRate * seconds + OffsetWalk * root, gainRate * seconds, ShapeWalk * root);
 
         double MeanSquare(VectorBlock rates, int i) => rates.Values[i] * rates.Values[i] + slow[rates][i, i];
     }

@@ -42,7 +42,8 @@ internal sealed class ImpedanceField
     /// <summary>b, with 1 an ordinary breath's swing about its mean.</summary>
     public double Breath { get; set; }
 
-    public static int TermCount(int order) => SolidHarmonics.CountUpTo(order) + SolidHarmonics.CountUpTo(Math.Min(order, BreathingOrder)) - 1;
+    public static int TermCount(int order) =>
+        SolidHarmonics.CountUpTo(order) + SolidHarmonics.CountUpTo(Math.Min(order, BreathingOrder)) - 1;
 
     /// <summary>
     /// How large a weight is expected to be before anything is known. The first order carries the unit gradient. Later

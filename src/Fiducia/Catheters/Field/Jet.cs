@@ -25,5 +25,6 @@ internal readonly struct Jet(Vector256<double> lanes)
     public static Jet operator *(double scale, Jet a) => new(scale * a.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Jet operator *(Jet a, Jet b) => new(a.Value * b.lanes + b.Value * (a.lanes & Vector256.Create(0, -1, -1, -1L).AsDouble()));
+    public static Jet operator *(Jet a, Jet b) =>
+        new(a.Value * b.lanes + b.Value * (a.lanes & Vector256.Create(0, -1, -1, -1L).AsDouble()));
 }

@@ -25,15 +25,16 @@ internal sealed class ElectrodeScreen
     {
         (this.state, this.model, first) = (state, model, firstElectrode);
         int count = catheter.Electrodes.Count;
-        faults = [.. catheter.Electrodes.Select(e => new FaultLatch(new Episode(state.Log, StudyEventKind.ElectrodeFault, e.Name), ClearAfter))];
+        faults = [.. catheter.Electrodes.Select(e =>
+            new FaultLatch(new Episode(state.Log, StudyEventKind.ElectrodeFault, e.Name), ClearAfter))];
         (measured, everMeasured, bad) = (new bool[count], new bool[count], new bool[count]);
         (Usable, Quiet, distances) = (new bool[count], new bool[count], new double[count]);
 
         // Wires short to the next one in the cable, and electrodes to the nearest.
-        neighbours = [.. Enumerable.Range(1, count - 1).SelectMany(e => new[]
-        {
-            (e - 1, e), (Enumerable.Range(0, e).MinBy(other => catheter.Electrodes[other].Position.DistanceTo(catheter.Electrodes[e].Position)), e),
-        }).Distinct()];
+        neighbours = [.. Enumerable.Range(1, count - 1).SelectMany(e => new[] { (e - 1, e), (NearestBefore(e), e) }).Distinct()];
+
+        int NearestBefore(int e) =>
+            Enumerable.Range(0, e).MinBy(other => catheter.Electrodes[other].Position.DistanceTo(catheter.Electrodes[e].Position));
     }
 
     /// <summary>The electrodes to use in this sample.</summary>
@@ -62,7 +63,8 @@ internal sealed class ElectrodeScreen
         double noisy = NoiseLimit(noise);
         for (int e = 0; e < measured.Length; e++)
         {
-            measured[e] = state.Channels.Combine(ohms.Slice((first + e) * drives, drives), 1 / state.Field.OhmsPerMm, model.Measured.Row(e));
+            measured[e] = state.Channels.Combine(
+                ohms.Slice((first + e) * drives, drives), 1 / state.Field.OhmsPerMm, model.Measured.Row(e));
             bad[e] = !measured[e] || noise[e] > noisy;
             Usable[e] = Quiet[e] = !bad[e] && !faults[e].IsOpen;
             MeasuredCount += measured[e] ? 1 : 0;
@@ -116,7 +118,8 @@ internal sealed class ElectrodeScreen
         }
 
         return steps.Length >= 3
-            && Math.Min(steps[Math.Max(0, electrode - 1)], steps[Math.Min(steps.Length - 1, electrode)]) > 10 * Statistics.QuantileInPlace(steps, 0.25);
+            && Math.Min(steps[Math.Max(0, electrode - 1)], steps[Math.Min(steps.Length - 1, electrode)])
+                > 10 * Statistics.QuantileInPlace(steps, 0.25);
     }
 
     /// <summary>Counts the sample towards each electrode's fault, unless the whole catheter is out.</summary>

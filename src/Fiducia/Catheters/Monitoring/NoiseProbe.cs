@@ -44,7 +44,8 @@ internal sealed class NoiseProbe(int signals)
         // A signal that is stuck says nothing about its noise.
         for (int k = 0; k < noise.Length; k++)
         {
-            noise[k] = history[0, k] == history[1, k] && history[1, k] == history[2, k] && history[2, k] == history[3, k] ? double.NaN : noise[k];
+            bool stuck = history[0, k] == history[1, k] && history[1, k] == history[2, k] && history[2, k] == history[3, k];
+            noise[k] = stuck ? double.NaN : noise[k];
         }
 
         return noise;

@@ -32,7 +32,8 @@ internal sealed class PatientFrame : IProcessModel
         blocks = [ToGenerator];
         model = new SensorModel(ToGenerator, null, new Pose(-(reference?.OriginOffset ?? default), default), 6);
         stream = reference is null ? null : new SensorStream(reference.Name, log);
-        (moved, bumped) = (new Episode(log, StudyEventKind.PatientMoved), new Episode(log, StudyEventKind.ReferenceBumped, reference?.Name));
+        moved = new Episode(log, StudyEventKind.PatientMoved);
+        bumped = new Episode(log, StudyEventKind.ReferenceBumped, reference?.Name);
         IsKnown = reference is null;
     }
 

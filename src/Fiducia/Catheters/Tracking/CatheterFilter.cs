@@ -23,7 +23,9 @@ internal sealed class CatheterFilter
         reporters = [.. tracks.Select(track => new TrackReporter(track, options.MaxUncertainty))];
         sensors = [.. tracks.SelectMany(track => track.Sensors.Select(sensor => (track, sensor)))];
         estimates = new ElectrodeEstimate[setup.Electrodes.Count()];
-        (learner, drives, shifts) = (new FieldLearner(state, tracks), new DriveMonitor(state, estimates.Length), new ShiftDetector(state, tracks));
+        learner = new FieldLearner(state, tracks);
+        drives = new DriveMonitor(state, estimates.Length);
+        shifts = new ShiftDetector(state, tracks);
         if (options.Field is not null)
         {
             learner.Start(options.Field, reuse);

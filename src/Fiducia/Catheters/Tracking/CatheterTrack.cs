@@ -21,6 +21,9 @@ internal sealed class CatheterTrack
     // Impedances that fit worse than this, in mm², cannot overrule a sensor.
     private const double DoubtfulMisfit = 0.04;
 
+    // In seconds: how long a refused sensor must persist to overrule doubtful impedances, and steady ones.
+    private const double SpikeTime = 0.05, InsistenceTime = 3;
+
     private const double SensorGateSigmas = 7, FixGateSigmas = 5;
 
     // The reading that places a catheter may be a spike, so it is not shown until this many agree.
@@ -101,11 +104,14 @@ internal sealed class CatheterTrack
             return;
         }
 
-        if (!IsPlaced || !state.Filter.Update(sensor.Model, LearningWeight, ChiSquare.Gate(sensor.Model.Dimension, SensorGateSigmas)).Accepted)
+        double gate = ChiSquare.Gate(sensor.Model.Dimension, SensorGateSigmas);
+        if (!IsPlaced || !state.Filter.Update(sensor.Model, LearningWeight, gate).Accepted)
         {
             // A sensor that parts from steady impedances is at fault. If it insists, and no other speaks for the field, it wins.
             sensor.RefusedSince = double.IsNaN(sensor.RefusedSince) ? time : sensor.RefusedSince;
-            double patience = !IsPlaced ? 0 : !IsSettled || Error.Peak > DoubtfulMisfit ? 0.05 : fieldIsVouched ? double.PositiveInfinity : 3;
+            double patience = !IsPlaced ? 0
+                : !IsSettled || Error.Peak > DoubtfulMisfit ? SpikeTime
+                : fieldIsVouched ? double.PositiveInfinity : InsistenceTime;
             if (time - sensor.RefusedSince < patience)
             {
                 return;

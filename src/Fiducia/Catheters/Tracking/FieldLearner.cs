@@ -15,7 +15,8 @@ internal sealed class FieldLearner(JointState state, CatheterTrack[] tracks)
     private const double SampleShare = 0.15;
 
     private readonly FieldStarter starter = new(state, tracks);
-    private readonly double[] sampledAt = [.. tracks.Select(_ => double.NegativeInfinity)], refreshedAt = [.. tracks.Select(_ => double.NegativeInfinity)];
+    private readonly double[] sampledAt = [.. tracks.Select(_ => double.NegativeInfinity)];
+    private readonly double[] refreshedAt = [.. tracks.Select(_ => double.NegativeInfinity)];
     private double learnedAt = double.NaN;
 
     public bool IsStarted => state.Field.IsScaled;

@@ -38,7 +38,8 @@ internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
         }
 
         (troubleSince, fedFor) = (double.IsNaN(troubleSince) ? state.Time : troubleSince, fedFor + Math.Min(seconds, 0.2));
-        bool ready = fedFor >= (again ? 2 : 1) * ShortestSpell && bootstrap.IsReady(state.Channels), starts = ready && (!again || IsGivingUp);
+        bool ready = fedFor >= (again ? 2 : 1) * ShortestSpell && bootstrap.IsReady(state.Channels);
+        bool starts = ready && (!again || IsGivingUp);
         if (starts)
         {
             Start(again);

@@ -59,8 +59,8 @@ internal sealed class PoseGuess(JointState state, CatheterBody body, CatheterSen
             for (int k = 0; sensor.IsFresh && k < sensor.Model.Dimension - 3; k++)
             {
                 Vec3 point = k == 0 ? Vec3.Zero : AxisLength * (k == 1 ? Vec3.UnitZ : Vec3.UnitX);
-                (rest[count], seen[count]) = (sensor.Model.Mount * point, state.Frame.ToGenerator.Value.Inverse() * (sensor.Model.Reading * point));
-                count++;
+                rest[count] = sensor.Model.Mount * point;
+                seen[count++] = state.Frame.ToGenerator.Value.Inverse() * (sensor.Model.Reading * point);
             }
         }
 
@@ -104,7 +104,9 @@ internal sealed class PoseGuess(JointState state, CatheterBody body, CatheterSen
         {
             Jet channel = state.Channels.Of(c, fields);
             double miss = measured[c] - channel.Value;
-            (normal, pull, squares) = (normal + Mat3.Outer(channel.Gradient, channel.Gradient), pull + miss * channel.Gradient, squares + miss * miss);
+            normal += Mat3.Outer(channel.Gradient, channel.Gradient);
+            pull += miss * channel.Gradient;
+            squares += miss * miss;
         }
 
         misfit = Math.Sqrt(squares);
@@ -144,7 +146,9 @@ internal sealed class PoseGuess(JointState state, CatheterBody body, CatheterSen
         Mat3 sum = default;
         for (int i = 0; i < count; i++)
         {
-            (restCentre, seenCentre, sum) = (restCentre + rest[i] / count, seenCentre + seen[i] / count, sum + Mat3.Outer(seen[i], rest[i]));
+            restCentre += rest[i] / count;
+            seenCentre += seen[i] / count;
+            sum += Mat3.Outer(seen[i], rest[i]);
         }
 
         return sum - count * Mat3.Outer(seenCentre, restCentre);

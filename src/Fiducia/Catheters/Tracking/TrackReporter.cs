@@ -28,7 +28,8 @@ internal sealed class TrackReporter(CatheterTrack track, double maxUncertainty)
     private const double ReturnShare = 0.8;
 
     // Bending cannot shift the electrodes together when some are rigid, or when three arms pull different ways.
-    private readonly bool isBraced = track.Body.Modes.Arms.Length >= 3 || track.Body.Modes.Arms.Sum(arm => arm.Length) < track.Body.Rest.Length;
+    private readonly bool isBraced =
+        track.Body.Modes.Arms.Length >= 3 || track.Body.Modes.Arms.Sum(arm => arm.Length) < track.Body.Rest.Length;
 
     /// <summary>Replaces the last step's estimates.</summary>
     public void Report(Span<ElectrodeEstimate> estimates, bool fieldIsKnown)
