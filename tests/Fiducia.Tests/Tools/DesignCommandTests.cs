@@ -80,9 +80,10 @@ public sealed class DesignCommandTests : IDisposable
     {
         var random = new SeededRandom(1);
         var held = new Pose(new Vec3(0, 60, 0), Rotation.Identity);
+        (string shaverPath, string headbandPath) = (Shaver, Cranial);
 
-        ToolDefinition shaver = ToolFile.Read(Shaver);
-        ToolDefinition headband = ToolFile.Read(Cranial);
+        ToolDefinition shaver = ToolFile.Read(shaverPath);
+        ToolDefinition headband = ToolFile.Read(headbandPath);
         ToolPrediction expected = ToolPrediction.For(shaver, headband, held);
 
         Pose?[] shaverReadings = random.Read(shaver, held), headbandReadings = random.Read(headband, Pose.Identity);
