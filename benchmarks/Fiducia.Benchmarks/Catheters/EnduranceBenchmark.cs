@@ -41,5 +41,7 @@ internal sealed class EnduranceBenchmark : IBenchmark
                 (rows, located, squares, inside, worst, next) = (0, 0, 0, 0, 0, next + duration / Periods);
             }
         }
+
+        Console.WriteLine(string.Join('\n', locator.Events));
     }
 }
