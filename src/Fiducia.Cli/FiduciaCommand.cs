@@ -1,7 +1,12 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using System.Globalization;
-using Fiducia.Cli.Commands;
+using Fiducia.Cli.Catheters;
+using Fiducia.Cli.Distortion;
+using Fiducia.Cli.Fluoroscopy;
+using Fiducia.Cli.HeartRate;
+using Fiducia.Cli.Live;
+using Fiducia.Cli.Magnetometers;
+using Fiducia.Cli.Tools;
 using Fiducia.Formats.Text;
 
 namespace Fiducia.Cli;
@@ -26,11 +31,8 @@ internal static class FiduciaCommand
         return root.WithExample("fiducia demo -o out/demo");
     }
 
-    public static int Run(string[] arguments, Terminal terminal, Command? root = null)
+    public static int Run(string[] arguments, Terminal terminal, Command? root = null) => Invariant.Run(() =>
     {
-        // The culture flows to every task and thread that the command starts.
-        CultureInfo callers = CultureInfo.CurrentCulture;
-        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         try
         {
             ParseResult parsed = (root ?? Create()).Parse(arguments.Length == 0 ? ["--help"] : arguments);
@@ -42,11 +44,7 @@ internal static class FiduciaCommand
             terminal.Fail(message);
             return code;
         }
-        finally
-        {
-            CultureInfo.CurrentCulture = callers;
-        }
-    }
+    });
 
     private static int RefuseUsage(ParseResult parsed, Terminal terminal)
     {

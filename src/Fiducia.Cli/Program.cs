@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Fiducia.Cli;
+using Fiducia.Jobs;
 
 // Work that does not stop within this time of Ctrl-C is abandoned, and its unfinished files are removed.
 var grace = TimeSpan.FromSeconds(3);

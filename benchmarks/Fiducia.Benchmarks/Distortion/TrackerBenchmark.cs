@@ -1,6 +1,6 @@
 using Fiducia.Distortion;
 using Fiducia.Geometry;
-using Fiducia.Simulation.Trackers;
+using Fiducia.Simulation.Distortion;
 
 namespace Fiducia.Benchmarks.Distortion;
 

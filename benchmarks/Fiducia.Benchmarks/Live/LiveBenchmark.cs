@@ -4,9 +4,9 @@ using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
 using Fiducia.Catheters;
-using Fiducia.Cli;
 using Fiducia.Cli.Live;
 using Fiducia.Formats.OpenIgtLink;
+using Fiducia.Live;
 using Fiducia.Simulation.Catheters;
 
 namespace Fiducia.Benchmarks.Live;
@@ -32,7 +32,9 @@ internal sealed class LiveBenchmark : IBenchmark
         var phantom = new CatheterPhantom(PhantomPresets.Mapping with { Duration = seconds });
         latencies.Capacity = (int)(seconds * phantom.Options.ImpedanceRate) + 1;
         var device = new PhantomDevice(phantom);
-        using var server = new LiveServer(device.CreateSetup(), new ServerOptions(), new Terminal(Console.Out, Console.Error));
+        var options = new ServeOptions { Warn = Console.Error.WriteLine };
+        PageServer? page = null;
+        using var server = new LiveServer(device.CreateSetup(), options, opened => page = new(opened, options, port: 0));
         using var stop = new CancellationTokenSource();
         using var stalled = new TcpClient();
         stalled.Connect(IPAddress.Loopback, server.Clients.Port);
@@ -40,7 +42,7 @@ internal sealed class LiveBenchmark : IBenchmark
         Thread[] threads =
         [
             IgtlEndpoint.StartThread(() => server.Run(stop.Token)),
-            IgtlEndpoint.StartThread(() => PollPage(server.PageAddress, stop.Token)),
+            IgtlEndpoint.StartThread(() => PollPage(page!.Address, stop.Token)),
         ];
         SpinWait.SpinUntil(() => server.Clients.Peers.Count == 2);
 

@@ -2,7 +2,7 @@ using Fiducia.Distortion;
 using Fiducia.Formats.Distortion;
 using Fiducia.Formats.Tools;
 using Fiducia.Geometry;
-using Fiducia.Simulation.Trackers;
+using Fiducia.Simulation.Distortion;
 using Fiducia.Tools;
 
 namespace Fiducia.Benchmarks.Tools;

@@ -1,5 +1,5 @@
 using Fiducia.Geometry;
-using Fiducia.Simulation.Trackers;
+using Fiducia.Simulation.Distortion;
 using Fiducia.Tools;
 using static Fiducia.Benchmarks.Tools.ToolBench;
 

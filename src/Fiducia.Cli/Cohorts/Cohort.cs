@@ -2,12 +2,12 @@ using System.Collections.Concurrent;
 using System.CommandLine;
 using System.CommandLine.Parsing;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Cohorts;
 
 /// <summary>Runs one analysis on many inputs: on all cores, past failures, and only where the results are not current.</summary>
 internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOptions options, string[] inputs, string folder)
 {
-    public int Run(Action<Job> work)
+    public int Run(Action<AnalysisRun> work)
     {
         Member[] all = [.. inputs.Zip(CohortInputs.FolderNames(inputs),
             (input, name) => new Member(input, name, Path.Combine(folder, name), Request(input)))];
@@ -47,20 +47,20 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
         return failed == 0 ? ExitCode.Done : ExitCode.NoResult;
     }
 
-    private bool RunOne(Member member, Action<Job> work, Action<double> progress)
+    private bool RunOne(Member member, Action<AnalysisRun> work, Action<double> progress)
     {
         string[] files = [Path.GetFullPath(member.Input)];
         try
         {
-            using var job = new Job(parsed, terminal, member.Input, member.Folder) { CohortProgress = progress };
-            job.Run(work);
-            Receipt.For(member.Request, [.. files, .. job.Output.Inputs]).Save(member.Folder);
+            using var run = new AnalysisRun(parsed, terminal, member.Input, member.Folder, progress);
+            run.Run(work);
+            Receipt.For(member.Request, [.. files, .. run.Job.Output.Inputs]).Save(member.Folder);
             terminal.Say($"{member.Input}: done");
             return true;
         }
         catch (Exception error) when (Failure.Explain(error) is (ExitCode.NoResult, var message))
         {
-            terminal.Fail(Job.WithInput(member.Input, message));
+            terminal.Fail(AnalysisRun.WithInput(member.Input, message));
             if (!File.Exists(member.Folder))
             {
                 Receipt.For(member.Request, files, message).Save(member.Folder);

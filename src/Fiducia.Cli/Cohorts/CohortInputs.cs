@@ -1,4 +1,4 @@
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Cohorts;
 
 /// <summary>Turns what was typed into a cohort's inputs, and names a folder for each.</summary>
 internal static class CohortInputs

@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Cohorts;
 
 /// <summary>The options that say how a cohort is run. None changes a result.</summary>
 internal sealed class CohortOptions

@@ -1,8 +1,9 @@
 using System.Text.Json;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Tables;
+using Fiducia.Jobs;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Cohorts;
 
 /// <summary>A cohort's summary.csv: a row an input, with the figures of its summary.json.</summary>
 internal static class CohortTable

@@ -1,7 +1,8 @@
 using System.ComponentModel;
 using Fiducia.Formats.Json;
+using Fiducia.Jobs;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Cohorts;
 
 [JsonFile("receipt")]
 [Description("How one input of a cohort was run, so that the next run knows whether to do it again.")]

@@ -7,7 +7,7 @@ using System.Text.Json;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Text;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Reports;
 
 /// <summary>One self-contained page that works offline. Every string given to it is shown as text, never run as markup.</summary>
 internal sealed class ReportPage(string title)

@@ -1,15 +1,17 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Fiducia.Cli.Cohorts;
 using Fiducia.Formats.Text;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Running;
 
 /// <summary>Builds the commands that write a folder of results, so that all behave alike.</summary>
 internal static class Analysis
 {
     /// <summary>A command that analyses one input, or a cohort of many. The work may run on several threads at once.</summary>
     public static Command Create(
-        string name, string description, (string Name, string Description) input, IEnumerable<Option> options, Action<Job> work)
+        string name, string description, (string Name, string Description) input, IEnumerable<Option> options,
+        Action<AnalysisRun> work)
     {
         var inputs = new Argument<string[]>(input.Name)
         {
@@ -26,27 +28,24 @@ internal static class Analysis
             string[] typed = parsed.GetRequiredValue(inputs);
             string[] paths = CohortInputs.Expand(typed);
             return paths is [var only] && typed.SequenceEqual(paths) && parsed.GetValue(cohort.Shard) is null
-                ? RunOne(new Job(parsed, terminal, only, folder(parsed)), work)
+                ? RunOne(new AnalysisRun(parsed, terminal, only, folder(parsed)), work)
                 : new Cohort(parsed, terminal, cohort, paths, folder(parsed)).Run(work);
         });
     }
 
     /// <summary>A command with no cohorts, such as the demo. It may be given arguments of its own.</summary>
-    public static Command CreateWithoutInput(string name, string description, IEnumerable<Option> options, Action<Job> work)
+    public static Command CreateWithoutInput(
+        string name, string description, IEnumerable<Option> options, Action<AnalysisRun> work)
     {
         (Command command, Func<ParseResult, string> folder) = WithOutput(name, description, options);
-        return command.OnRun((parsed, terminal) => RunOne(new Job(parsed, terminal, "", folder(parsed)), work));
+        return command.OnRun((parsed, terminal) => RunOne(new AnalysisRun(parsed, terminal, "", folder(parsed)), work));
     }
 
     /// <summary>A subject's <c>simulate</c>, which writes recordings with their truth, and no report.</summary>
-    public static Command CreateSimulator(string description, IEnumerable<Option> options, Action<Job> work)
+    public static Command CreateSimulator(string description, IEnumerable<Option> options, Action<AnalysisRun> work)
     {
-        Command command = CreateWithoutInput("simulate", description, options, job =>
-        {
-            job.Summarize(new { simulated = true });
-            work(job);
-        });
-        command.Options.Remove(command.Options.Single(option => option.Name == Job.NoReportName));
+        Command command = CreateWithoutInput("simulate", description, options, work);
+        command.Options.Remove(command.Options.Single(option => option.Name == AnalysisRun.NoReportName));
         return command;
     }
 
@@ -59,16 +58,16 @@ internal static class Analysis
             HelpName = "DIR",
         };
         var command = new Command(name, description) { output };
-        options.Append(CommandOptions.Flag(Job.NoReportName, "Skips report.html.")).ToList().ForEach(command.Add);
+        options.Append(CommandOptions.Flag(AnalysisRun.NoReportName, "Skips report.html.")).ToList().ForEach(command.Add);
         return (command,
             parsed => parsed.GetValue(output) ?? Path.Combine("out", string.Join('-', command.FullName().Split(' ').Skip(1))));
     }
 
-    private static int RunOne(Job job, Action<Job> work)
+    private static int RunOne(AnalysisRun run, Action<AnalysisRun> work)
     {
-        using (job)
+        using (run)
         {
-            job.Run(work);
+            run.Run(work);
             return ExitCode.Done;
         }
     }

@@ -5,7 +5,7 @@ using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Running;
 
 internal static class CommandExtensions
 {

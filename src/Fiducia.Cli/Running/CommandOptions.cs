@@ -4,7 +4,7 @@ using Fiducia.Formats.Tables;
 using Fiducia.Formats.Text;
 using Fiducia.Geometry;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Running;
 
 /// <summary>
 /// Options that parse strictly and alike in every culture. An option belongs to one run: never keep one in a static.
@@ -39,18 +39,18 @@ internal static class CommandOptions
 
     /// <summary>One of an enum's values, spelt in lower case with hyphens.</summary>
     public static Option<T> Choice<T>(string name, string description, T fallback)
-        where T : struct, Enum => Parsed(name, description, Choices<T>(), ParseChoice<T>).WithDefault(fallback);
+        where T : struct, Enum => Parsed(name, description, Choices<T>(), Spelling.Parse<T>).WithDefault(fallback);
 
     public static Option<T?> OptionalChoice<T>(string name, string description)
-        where T : struct, Enum => Parsed<T?>(name, description, Choices<T>(), text => ParseChoice<T>(text));
+        where T : struct, Enum => Parsed<T?>(name, description, Choices<T>(), text => Spelling.Parse<T>(text));
 
     public static Option<string?> File(string name, string description) =>
         new(name) { Description = description, HelpName = "FILE" };
 
-    /// <summary>Once a command has this option, <see cref="Job.TableOptions"/> carries its value.</summary>
-    public static Option<ColumnMap?> Columns(string name = ColumnsName) => Parsed<ColumnMap?>(
+    /// <summary>Once a command has this option, <see cref="AnalysisRun.Columns"/> carries its value.</summary>
+    public static Option<string?> Columns(string name = ColumnsName) => Parsed<string?>(
         name, "Maps foreign columns to ours, by name or number and with an optional factor: x_mm=Tx,y_mm=4,z_mm=z_m*1000.",
-        "MAP", ColumnMap.Parse);
+        "MAP", text => Checked(text, ColumnMap.Parse));
 
     /// <summary>An option with a parser of its own, whose <see cref="FiduciaException"/> becomes a usage error.</summary>
     public static Option<T> Parsed<T>(string name, string description, string valueName, Func<string, T> parse) => new(name)
@@ -68,6 +68,13 @@ internal static class CommandOptions
         HelpName = valueName,
         CustomParser = result => OrRefuse(result, name, () => result.Tokens.Select(token => parse(token.Value)).ToArray()),
     };
+
+    /// <summary>Text that a job will parse, tried here so that a mistake in it is a usage error.</summary>
+    public static string Checked<T>(string text, Func<string, T> parse)
+    {
+        _ = parse(text);
+        return text;
+    }
 
     public static double ParseNumber(string text, double min = double.MinValue, double max = double.MaxValue)
     {
@@ -87,13 +94,6 @@ internal static class CommandOptions
         ParseNumber(text, min, max) is var value && double.IsInteger(value)
             ? (int)value
             : throw new FiduciaException($"{text} must be a whole number.");
-
-    public static T ParseChoice<T>(string text)
-        where T : struct, Enum =>
-            Array.FindAll(Enum.GetValues<T>(), value => Spelling.Key(Spelling.Of(value)) == Spelling.Key(text)) is [var found, ..]
-                ? found
-                : throw new FiduciaException(
-                    $"{Spelling.Quote(text)} is not one of {Spelling.List(Enum.GetValues<T>().Select(Spelling.Of))}.");
 
     private static string Choices<T>()
         where T : struct, Enum => string.Join('|', Enum.GetValues<T>().Select(Spelling.Of));

@@ -1,12 +1,9 @@
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Running;
 
 internal static class ExitCode
 {
     public const int Done = 0, NoResult = 1, WrongUsage = 2, Interrupted = 130;
 }
-
-/// <summary>The command line is wrong in a way that shows only once the command runs, such as two flags that clash.</summary>
-internal sealed class UsageException(string message) : Exception(message);
 
 internal static class Failure
 {

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 
-namespace Fiducia.Cli;
+namespace Fiducia.Cli.Running;
 
 /// <summary>
 /// The user's side of one run: results on stdout; progress, warnings and errors on stderr; Ctrl-C. Safe across threads.

@@ -19,12 +19,13 @@ public sealed class StudyReader : IDisposable
     private readonly ImpedanceReader impedances;
     private readonly MagneticReader? magnetic;
     private readonly List<SensorReading> readings = [];
+    private readonly Dictionary<CatheterLocator, AidedLocator> aided = [];
     private SensorReading? next;
     private bool streamsMet;
 
     internal StudyReader(string path, TableOptions? options = null)
     {
-        File = JsonFile.Read<StudyFile>(path);
+        (Path, Options, File) = (path, options ?? new(), JsonFile.Read<StudyFile>(path));
         Setup = File.ToSetup(path);
         try
         {
@@ -47,6 +48,10 @@ public sealed class StudyReader : IDisposable
         }
     }
 
+    internal string Path { get; }
+
+    internal TableOptions Options { get; }
+
     internal StudyFile File { get; }
 
     /// <summary>The equipment, from which to make a <see cref="CatheterLocator"/>.</summary>
@@ -66,21 +71,8 @@ public sealed class StudyReader : IDisposable
     /// <summary>Opens a study.json and the tables that it names. Its ECG is not read.</summary>
     /// <param name="path">The study.json.</param>
     /// <param name="warn">Told of doubtful input, such as rows of an electrode that the study does not list.</param>
-    /// <exception cref="FiduciaException">
-    /// A file is missing or wrong, or the study has a distortion model or X-ray sightings, which only the command applies.
-    /// </exception>
-    public static StudyReader Open(string path, Action<string>? warn = null)
-    {
-        var study = new StudyReader(path, new TableOptions { Warn = warn });
-        if (study.File is { Distortion: null, Xray: null })
-        {
-            return study;
-        }
-
-        study.Dispose();
-        throw new FiduciaException(
-            $"{path} has 'distortion' or 'xray', which StudyReader does not apply. Remove them, or use `fiducia catheter locate`.");
-    }
+    /// <exception cref="FiduciaException">A file is missing or wrong.</exception>
+    public static StudyReader Open(string path, Action<string>? warn = null) => new(path, new TableOptions { Warn = warn });
 
     /// <summary>Moves to the next sample, and returns false after the last.</summary>
     /// <exception cref="FiduciaException">A row is wrong, or the two tables' times do not overlap.</exception>
@@ -89,6 +81,7 @@ public sealed class StudyReader : IDisposable
         readings.Clear();
         if (!impedances.Read())
         {
+            aided.Values.ToList().ForEach(locator => locator.Finish());
             return magneticTable is null || streamsMet ? false : throw new FiduciaException(
                 $"The times of {magneticTable.FileName} and {impedanceTable.FileName} do not overlap. "
                     + "Give both in seconds on one clock.");
@@ -108,15 +101,23 @@ public sealed class StudyReader : IDisposable
         return true;
     }
 
-    /// <summary>Gives this sample and its readings to a locator. Call it once after each <see cref="Read"/>.</summary>
+    /// <summary>
+    /// Gives this sample and its readings to a locator, with the study's distortion model and X-ray sightings if it has them.
+    /// Call it once after each <see cref="Read"/>.
+    /// </summary>
     /// <returns>The estimates in the setup's order, valid until the locator's next step.</returns>
-    public ReadOnlySpan<ElectrodeEstimate> Feed(CatheterLocator locator) => Feed((ILocator)locator);
+    /// <exception cref="FiduciaException">The distortion model or the table of sightings is missing or wrong.</exception>
+    public ReadOnlySpan<ElectrodeEstimate> Feed(CatheterLocator locator) =>
+        File is { Distortion: null, Xray: null } ? Feed((ILocator)locator)
+        : aided.TryGetValue(locator, out AidedLocator? known) ? Feed(known)
+        : Feed(aided[locator] = new AidedLocator(locator, this, gated: null));
 
     /// <summary>Closes the tables.</summary>
     public void Dispose()
     {
         impedanceTable?.Dispose();
         magneticTable?.Dispose();
+        aided.Values.ToList().ForEach(locator => locator.Dispose());
     }
 
     internal ReadOnlySpan<ElectrodeEstimate> Feed(ILocator locator)

@@ -13,6 +13,12 @@ internal static class Spelling
     public static string Of<T>(T value)
         where T : struct, Enum => Words<T>.All[value];
 
+    /// <summary>The value of an enum that <see cref="Of"/> spells so.</summary>
+    public static T Parse<T>(string text)
+        where T : struct, Enum => Array.FindAll(Enum.GetValues<T>(), value => Key(Of(value)) == Key(text)) is [var found, ..]
+            ? found
+            : throw new FiduciaException($"{Quote(text)} is not one of {List(Enum.GetValues<T>().Select(Of))}.");
+
     /// <summary>What is left of a name without case, spaces and punctuation: <c>X (mm)</c> equals <c>x_mm</c>.</summary>
     public static string Key(string name) =>
         string.Concat(Composed(name).Where(char.IsLetterOrDigit).Select(c => c is 'İ' or 'ı' ? 'i' : char.ToLowerInvariant(c)));

@@ -108,11 +108,11 @@ public sealed class AnalysisTests : IDisposable
         const string Name = "</script><img src=x>";
         new SumCommand
         {
-            AtEnd = job =>
+            AtEnd = run =>
             {
-                job.Warn(Name);
-                job.Report.Title = Name;
-                job.Report.Figure(Name, Name, Name).Heading(Name).Note(Name).Table(Name, [Name], [[Name]])
+                run.Job.Warn(Name);
+                run.Report.Title = Name;
+                run.Report.Figure(Name, Name, Name).Heading(Name).Note(Name).Table(Name, [Name], [[Name]])
                     .Chart(Name, [new { name = Name, y = new[] { 1.0 / 3, double.NaN } }], note: Name);
             },
         }.Run(input, "-o", temp["out"]).Succeeds();

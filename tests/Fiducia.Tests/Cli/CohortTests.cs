@@ -1,4 +1,4 @@
-using Fiducia.Cli;
+using Fiducia.Cli.Cohorts;
 
 namespace Fiducia.Tests.Cli;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Fiducia.Cli;
+using Fiducia.Cli.Running;
 
 namespace Fiducia.Tests.Cli;
 

@@ -1,5 +1,4 @@
-using Fiducia.Cli;
-using Fiducia.Cli.Commands;
+using Fiducia.Jobs;
 
 namespace Fiducia.Tests.Cli;
 
@@ -13,7 +12,7 @@ public sealed class JobTests : IDisposable
     public void A_cohorts_warning_names_its_input_once()
     {
         string[] inputs = [temp.Write("a.csv", "x_mm\n1\n"), temp.Write("b.csv", "x_mm\n2\n")];
-        var command = new SumCommand { AtEnd = job => Array.ForEach([$"{job.Input} is odd.", "So is this."], job.Warn) };
+        var command = new SumCommand { AtEnd = run => Array.ForEach([$"{run.Job.Input} is odd.", "So is this."], run.Job.Warn) };
 
         string error = command.Run([.. inputs, "-o", temp["out"]]).Succeeds().Error;
 
@@ -26,10 +25,10 @@ public sealed class JobTests : IDisposable
     {
         var command = new SumCommand
         {
-            AtEnd = job =>
+            AtEnd = run =>
             {
-                job.HidesInput = true;
-                Array.ForEach([$"{job.Input} is odd.", $"So is {temp["Doe/b.csv"]}."], job.Warn);
+                run.Job.HidesInput = true;
+                Array.ForEach([$"{run.Job.Input} is odd.", $"So is {temp["Doe/b.csv"]}."], run.Job.Warn);
             },
         };
 
@@ -45,10 +44,12 @@ public sealed class JobTests : IDisposable
     {
         string input = temp.Write("poses.csv", "x_mm,y_mm,z_mm\n" + string.Concat(Enumerable.Repeat("10.5,20.5,30.5\n", 100_000)));
         List<double> shares = [];
-        var terminal = new Terminal(TextWriter.Null, TextWriter.Null, TestContext.Current.CancellationToken);
-        using var job = new Job(FiduciaCommand.Create().Parse("demo"), terminal, input, temp["out"]) { CohortProgress = shares.Add };
+        using var job = new JobContext("test", input, temp["out"], TestContext.Current.CancellationToken)
+        {
+            OnProgress = (_, share) => shares.Add(share),
+        };
 
-        Assert.Equal(100_000, new PoseOptions().Stream(job, input).Count());
+        Assert.Equal(100_000, new PoseSource(job, new()).Stream(input).Count());
 
         Assert.InRange(shares[0], 0, 0.5);
         Assert.Equal(1, shares[^1]);

@@ -3,7 +3,7 @@ using Fiducia.Estimation;
 using Fiducia.Formats.Distortion;
 using Fiducia.Geometry;
 using Fiducia.Numerics;
-using Fiducia.Simulation.Trackers;
+using Fiducia.Simulation.Distortion;
 
 namespace Fiducia.Tests.Distortion;
 

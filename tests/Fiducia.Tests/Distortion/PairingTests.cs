@@ -2,7 +2,7 @@ using Fiducia.Distortion;
 using Fiducia.Estimation;
 using Fiducia.Geometry;
 using Fiducia.Numerics;
-using Fiducia.Simulation.Trackers;
+using Fiducia.Simulation.Distortion;
 
 namespace Fiducia.Tests.Distortion;
 

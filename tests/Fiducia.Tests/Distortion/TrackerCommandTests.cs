@@ -5,7 +5,7 @@ using Fiducia.Distortion;
 using Fiducia.Formats.Distortion;
 using Fiducia.Formats.Poses;
 using Fiducia.Geometry;
-using Fiducia.Simulation.Trackers;
+using Fiducia.Simulation.Distortion;
 
 namespace Fiducia.Tests.Distortion;
 

@@ -1,6 +1,7 @@
 using System.Reflection;
 using Fiducia.Cli;
 using Fiducia.Formats.Json;
+using Fiducia.Jobs;
 
 namespace Fiducia.Tests.Formats;
 
@@ -9,7 +10,8 @@ public class SchemaTests
     [Fact]
     public void Every_file_type_has_its_current_schema_published()
     {
-        var schemas = new[] { typeof(JsonFile), typeof(FiduciaCommand) }.SelectMany(type => type.Assembly.GetTypes())
+        var schemas = new[] { typeof(JsonFile), typeof(JobContext), typeof(FiduciaCommand) }
+            .SelectMany(type => type.Assembly.GetTypes())
             .Where(type => type.IsDefined(typeof(JsonFileAttribute), inherit: false))
             .ToDictionary(type => Repository.PathOf("schemas",
                 $"{type.GetCustomAttribute<JsonFileAttribute>().Name}.schema.json"), JsonSchemas.For);

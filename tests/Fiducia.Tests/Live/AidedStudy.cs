@@ -1,12 +1,12 @@
-using Fiducia.Cli.Live;
 using Fiducia.Distortion;
 using Fiducia.Formats.Distortion;
 using Fiducia.Formats.Studies;
 using Fiducia.Formats.Tables;
 using Fiducia.Geometry;
+using Fiducia.Jobs.Catheters;
 using Fiducia.Numerics;
 using Fiducia.Simulation.Catheters;
-using Fiducia.Simulation.Trackers;
+using Fiducia.Simulation.Distortion;
 
 namespace Fiducia.Tests.Live;
 
@@ -45,7 +45,7 @@ internal sealed class AidedStudy(CatheterPhantom phantom)
         {
             Distortion = Model ? WriteModel(In("model.json")) : null,
             Xray = Xray ? WriteSightings(In("tip.csv")) : null,
-            Ecg = Ecg ? PhantomDevice.WriteEcg(phantom, "ecg.csv", In) : null,
+            Ecg = Ecg ? CatheterSimulateJob.WriteEcg(phantom, "ecg.csv", In) : null,
         };
         using var study = new StudyWriter(file, In);
         var tracker = new TrackerPhantom(1, noise: 0);

@@ -16,7 +16,7 @@ public class PageTests
             "tools": [{"sensor": "<b>x</b>"}], "mesh": {"file": "heart.stl"}, "capture": {"sensor": "<b>x</b>", "samples": 1}
             """;
         using var live = new RunningServer(Setup(temp, keys), new() { Record = temp["run"], AllowRemote = true });
-        using var browser = new Browser(live.Server.PageAddress);
+        using var browser = new Browser(live.Page.Address);
         browser.Shows("items", "<b>x</b>ToTracker\twaiting");
         Assert.Equal("0", browser.Evaluate(PaintedPixels));
 

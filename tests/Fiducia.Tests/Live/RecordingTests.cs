@@ -1,10 +1,10 @@
 using Fiducia.Catheters;
-using Fiducia.Cli.Live;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.OpenIgtLink;
 using Fiducia.Formats.Poses;
 using Fiducia.Formats.Studies;
 using Fiducia.Geometry;
+using Fiducia.Live;
 using Fiducia.Numerics;
 using Fiducia.Simulation.Catheters;
 using static Fiducia.Tests.Live.RunningServer;

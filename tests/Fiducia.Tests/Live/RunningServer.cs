@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
-using Fiducia.Cli;
 using Fiducia.Cli.Live;
 using Fiducia.Formats.OpenIgtLink;
 using Fiducia.Geometry;
+using Fiducia.Live;
 
 namespace Fiducia.Tests.Live;
 
@@ -15,9 +15,10 @@ internal sealed class RunningServer : IDisposable
     private readonly IgtlEndpoint client;
     private readonly HttpClient browser = new(new SocketsHttpHandler { UseProxy = false });
 
-    public RunningServer(LiveSetup setup, ServerOptions options = null)
+    public RunningServer(LiveSetup setup, ServeOptions options = null)
     {
-        Server = new LiveServer(setup, options ?? new(), new Terminal(TextWriter.Null, TextWriter.Null));
+        options ??= new();
+        Server = new LiveServer(setup, options, server => Page = new PageServer(server, options, port: 0));
         running = Task.Factory.StartNew(() => Server.Run(stop.Token), TaskCreationOptions.LongRunning);
         client = IgtlEndpoint.Connect("127.0.0.1", Server.Clients.Port,
             new(_ => { }) { Received = (_, m) => Received.Enqueue(m), MaxWaitingFrames = 9999 });
@@ -26,9 +27,11 @@ internal sealed class RunningServer : IDisposable
 
     public LiveServer Server { get; }
 
+    public PageServer Page { get; private set; }
+
     public ConcurrentQueue<IgtlMessage> Received { get; } = [];
 
-    public string Warnings => string.Join('\n', Server.Notices.All.Select(notice => notice.Text));
+    public string Warnings => string.Join('\n', Server.Notices.Standing.Select(notice => notice.Text));
 
     /// <summary>Unless the keys say otherwise nothing goes stale, so that a busy machine cannot fail a test.</summary>
     public static LiveSetup Setup(TempFolder temp, string keys) =>
@@ -71,7 +74,7 @@ internal sealed class RunningServer : IDisposable
 
     public HttpResponseMessage Request(string path, HttpMethod method = null, string host = null, string origin = null)
     {
-        using var request = new HttpRequestMessage(method ?? HttpMethod.Get, new Uri(new Uri(Server.PageAddress), path));
+        using var request = new HttpRequestMessage(method ?? HttpMethod.Get, new Uri(new Uri(Page.Address), path));
         request.Headers.Host = host;
         request.Headers.Add("Origin", origin is null ? [] : [origin]);
         return browser.Send(request);

@@ -1,10 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
-using Fiducia.Cli;
-using Fiducia.Cli.Live;
 using Fiducia.Formats.OpenIgtLink;
 using Fiducia.Formats.Poses;
 using Fiducia.Geometry;
+using Fiducia.Live;
 using Fiducia.Numerics;
 using static Fiducia.Tests.Live.RunningServer;
 
@@ -151,7 +150,7 @@ public sealed class ServerTests : IDisposable
     public void The_page_refuses_another_host_or_origin()
     {
         using var live = new RunningServer(Setup(temp, Stylus));
-        string own = live.Server.PageAddress.TrimEnd('/');
+        string own = live.Page.Address.TrimEnd('/');
         Assert.Equal(HttpStatusCode.OK, live.Request("/", origin: own).StatusCode);
         Assert.Equal(HttpStatusCode.OK, live.Request("state", host: "localhost:1234").StatusCode);
         Assert.Equal(HttpStatusCode.Forbidden, live.Request("state", host: "other.invalid").StatusCode);
@@ -164,13 +163,13 @@ public sealed class ServerTests : IDisposable
     [Fact]
     public void Remote_use_needs_the_flag_and_then_the_token()
     {
-        Assert.Contains(
-            "--allow-remote", Assert.Throws<UsageException>(() => PageGuard.Permit(IPAddress.Any, allowRemote: false)).Message);
+        Assert.Contains("--allow-remote",
+            Assert.Throws<UsageException>(() => new ServeOptions { Address = IPAddress.Any }.PermittedAddress()).Message);
         using var live = new RunningServer(Setup(temp, Stylus), new() { AllowRemote = true });
         Assert.Equal(HttpStatusCode.Forbidden, live.Request("state").StatusCode);
         Assert.Equal(HttpStatusCode.Forbidden, live.Request("state?token=0").StatusCode);
         Assert.Equal(
-            HttpStatusCode.OK, live.Request("state" + new Uri(live.Server.PageAddress).Query, host: "lab.invalid").StatusCode);
+            HttpStatusCode.OK, live.Request("state" + new Uri(live.Page.Address).Query, host: "lab.invalid").StatusCode);
     }
 
     [Fact]
@@ -226,7 +225,7 @@ public sealed class ServerTests : IDisposable
         using var live = new RunningServer(Setup(temp, Stylus));
         string[] serve = ["serve", temp["live.json"], "--duration", "0.1"];
         CommandRun.Of([.. serve, "--port", $"{live.Server.Clients.Port}", "--page-port", "0"]).Fails(1, "Choose another port");
-        CommandRun.Of([.. serve, "--port", "0", "--page-port", $"{new Uri(live.Server.PageAddress).Port}"])
+        CommandRun.Of([.. serve, "--port", "0", "--page-port", $"{new Uri(live.Page.Address).Port}"])
             .Fails(1, "--page-port");
         CommandRun.Of([.. serve, "--port", "0", "--page-port", "0", "--record", temp.Root]).Fails(1, "is not empty");
     }

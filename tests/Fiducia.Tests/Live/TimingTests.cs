@@ -1,5 +1,5 @@
-using Fiducia.Cli.Live;
 using Fiducia.Formats.OpenIgtLink;
+using Fiducia.Live;
 
 namespace Fiducia.Tests.Live;
 

@@ -1,6 +1,6 @@
 using System.Text;
-using Fiducia.Formats.Arrays;
 using Fiducia.Formats.Json;
+using Fiducia.Formats.Magnetometers;
 using Fiducia.Formats.Tables;
 using Fiducia.Geometry;
 using Fiducia.Magnetometers;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Numerics;
 using System.Text.RegularExpressions;
-using Fiducia.Formats.Arrays;
+using Fiducia.Formats.Magnetometers;
 using Fiducia.Formats.Tables;
 using Fiducia.Geometry;
 using Fiducia.Magnetometers;

@@ -10,6 +10,18 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
     public void Dispose() => temp.Dispose();
 
     [Fact]
+    public void The_example_runs_as_it_is()
+    {
+        using var folder = new TempFolder();
+        string example = Repository.PathOf("examples", "catheter");
+        CommandRun.Of("catheter", "locate", example, "--truth", "truth.csv.gz", "--no-report", "-o", folder.Root).Succeeds();
+
+        var summary = folder.Json("summary.json");
+        Assert.InRange(summary.GetProperty("located").GetDouble(), 0.95, 1);
+        Assert.InRange(summary.GetProperty("rms_mm").GetDouble(), 0, 0.5);
+    }
+
+    [Fact]
     public void Simulate_writes_the_faults_that_were_asked_for()
     {
         JsonElement fault = Assert.Single(study.Folder.Json("truth-events.json").EnumerateArray());

@@ -1,7 +1,9 @@
 using System.Globalization;
 using Fiducia.Catheters;
 using Fiducia.Formats.Studies;
+using Fiducia.Simulation.Catheters;
 using Fiducia.Tests.Cli;
+using Fiducia.Tests.Live;
 
 namespace Fiducia.Tests.Studies;
 
@@ -30,8 +32,23 @@ public sealed class PublicStudyReaderTests : IDisposable
     }
 
     [Fact]
-    public void A_study_whose_aids_would_be_ignored_is_refused() => Assert.Contains(
-        "does not apply",
-        Assert.Throws<FiduciaException>(
-            () => StudyReader.Open(Repository.PathOf("tests", "Fiducia.Tests", "Samples", "v1", "live", "study.json"))).Message);
+    public void A_distortion_model_and_X_ray_sightings_are_applied_as_the_command_does()
+    {
+        var phantom = new CatheterPhantom(AidedStudy.Options with { Duration = 20, ImpedanceRate = 25, MagneticRate = 25 });
+        string path = new AidedStudy(phantom) { Distorted = true, Model = true, Xray = true, Ecg = true }.Write(temp["in"]);
+        CommandRun.Of("catheter", "locate", path, "--order", "2", "--no-report", "-o", temp["out"]).Succeeds();
+
+        using StudyReader study = StudyReader.Open(path);
+        var locator = new CatheterLocator(study.Setup, new LocatorOptions { Order = 2 });
+        ElectrodeEstimate sighted = default;
+        while (study.Read())
+        {
+            sighted = study.Feed(locator)[AidedStudy.SightedElectrode];
+        }
+
+        string name = study.Setup.Electrodes.ElementAt(AidedStudy.SightedElectrode).Name;
+        Dictionary<string, string> written = temp.Rows("out/electrodes.csv").Last(row => row["electrode"] == name);
+        Assert.Equal(double.Parse(written["x_mm"], CultureInfo.InvariantCulture), sighted.Position!.Value.X, 1e-3);
+        Assert.Equal(double.Parse(written["cov_xx"], CultureInfo.InvariantCulture), sighted.Covariance.Row0.X, 1e-4);
+    }
 }

@@ -1,6 +1,6 @@
 using Fiducia.Catheters;
-using Fiducia.Cli.Commands;
 using Fiducia.Geometry;
+using Fiducia.Jobs.Catheters;
 using Fiducia.Simulation.Catheters;
 
 namespace Fiducia.Tests.Studies;

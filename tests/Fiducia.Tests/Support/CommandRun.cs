@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Fiducia.Cli;
+using Fiducia.Cli.Running;
 
 namespace Fiducia.Tests;
 

@@ -2,7 +2,7 @@ using Fiducia.Estimation;
 using Fiducia.Formats.Tools;
 using Fiducia.Geometry;
 using Fiducia.Numerics;
-using Fiducia.Simulation.Trackers;
+using Fiducia.Simulation.Distortion;
 using Fiducia.Tools;
 using static Fiducia.Tests.Tools.PredictionTests;
 

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 
@@ -11,11 +10,6 @@ namespace Fiducia.Cli.Live;
 internal sealed class PageGuard(bool allowRemote)
 {
     public string? Token { get; } = allowRemote ? RandomNumberGenerator.GetHexString(32, lowercase: true) : null;
-
-    /// <summary>Refuses to bind beyond this computer unless the user has said so.</summary>
-    public static IPAddress Permit(IPAddress address, bool allowRemote) => allowRemote || IPAddress.IsLoopback(address) ? address
-        : throw new UsageException($"Other computers could reach {address}, and OpenIGTLink has no passwords or encryption. "
-            + "On a network that you trust, add --allow-remote.");
 
     /// <summary>Why a request is refused; null when it is not.</summary>
     public string? Objection(string host, string? origin, string? token)

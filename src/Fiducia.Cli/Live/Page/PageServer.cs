@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Fiducia.Formats.Meshes;
 using Fiducia.Geometry;
+using Fiducia.Live;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -25,7 +26,7 @@ internal sealed class PageServer : IDisposable
     private readonly byte[] html, mesh;
     private readonly string policy;
 
-    public PageServer(LiveServer server, ServerOptions options)
+    public PageServer(LiveServer server, ServeOptions options, int port)
     {
         (this.server, guard) = (server, new PageGuard(options.AllowRemote));
         string script = (ReportPage.Resource("live-scene.js") + ReportPage.Resource("live-page.js")).ReplaceLineEndings("\n");
@@ -44,11 +45,11 @@ internal sealed class PageServer : IDisposable
         {
             (kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) =
                 (MaxConnections, 0, false);
-            kestrel.Listen(options.Address, options.PagePort);
+            kestrel.Listen(options.Address, port);
         });
         application = builder.Build();
         application.Run(Answer);
-        Address = Start(options);
+        Address = Start(options, port);
     }
 
     public string Address { get; }
@@ -70,7 +71,7 @@ internal sealed class PageServer : IDisposable
         ];
     }
 
-    private string Start(ServerOptions options)
+    private string Start(ServeOptions options, int port)
     {
         try
         {
@@ -79,7 +80,7 @@ internal sealed class PageServer : IDisposable
         catch (Exception error) when (error is IOException or SocketException)
         {
             Dispose();
-            throw new FiduciaException($"Cannot serve the page on port {options.PagePort}: {error.GetBaseException().Message}. "
+            throw new FiduciaException($"Cannot serve the page on port {port}: {error.GetBaseException().Message}. "
                 + "Choose another with --page-port.", error);
         }
 

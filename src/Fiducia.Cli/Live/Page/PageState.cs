@@ -1,7 +1,8 @@
 using System.Text.Json;
-using Fiducia.Catheters;
+using Fiducia.Cli.Catheters;
 using Fiducia.Formats.Json;
 using Fiducia.Geometry;
+using Fiducia.Live;
 
 namespace Fiducia.Cli.Live;
 
@@ -19,7 +20,7 @@ internal static class PageState
         instance = Instance,
         staleSeconds = server.Engine.Board.StaleSeconds,
         frame = server.Engine.Setup.Reference is null ? "tracker" : server.Engine.Setup.Study is null ? "reference" : "patient",
-        lines = (server.Engine.Setup.Study?.Catheters ?? []).SelectMany(Lines),
+        lines = (server.Engine.Setup.Study?.Catheters ?? []).SelectMany(CatheterOutline.Strands),
     });
 
     public static byte[] Now(LiveServer server)
@@ -38,15 +39,11 @@ internal static class PageState
             clients = server.Clients.Peers.Count,
             recording = engine.Recording is { } folder ? folder.Failure is null ? "recording" : "recording stopped" : null,
             capture = engine.Capture?.Outcome,
-            notices = server.Notices.All.Select(notice => new { notice.Text, age = Wall.Now - notice.At }),
+            notices = server.Notices.Standing.Select(notice => new { notice.Text, age = Wall.Now - notice.At }),
         });
     }
 
     private static byte[] Serialize(object value) => JsonSerializer.SerializeToUtf8Bytes(value, JsonFile.Options);
-
-    // The rigid electrodes are joined in order, and each arm from its start.
-    private static IEnumerable<IEnumerable<string>> Lines(Catheter catheter) =>
-        [catheter.Electrodes.Select(electrode => electrode.Name).Except(catheter.Arms.SelectMany(arm => arm)), .. catheter.Arms];
 
     private static object Describe(Shown item) => new
     {

@@ -1,0 +1,23 @@
+using System.CommandLine;
+using Fiducia.Cli.Live;
+using Fiducia.Jobs.Catheters;
+
+namespace Fiducia.Cli.Catheters;
+
+internal static class DemoCommand
+{
+    public static Command Create()
+    {
+        var seed = CommandOptions.Seed();
+        return Analysis.CreateWithoutInput(
+            "demo", "Simulates a catheter study with faults, locates it, and writes a report.", [seed], run =>
+        {
+            (SimulatedStudy study, CatheterLocateResult located) = DemoJob.Run(run.Job, run.Get(seed));
+            CatheterSimulateCommand.Show(run, study);
+            CatheterLocateCommand.Show(run, located);
+            run.Report.Subtitle =
+                "A simulated patient with four catheters and five faults. Nothing on this page was measured in a person.";
+            run.Say($"The simulated study is in {run.PathOf(DemoJob.StudyFolder)}");
+        }).WithExample("fiducia demo -o out/demo").WithLiveMode(seed);
+    }
+}

@@ -1,0 +1,35 @@
+using System.CommandLine;
+using Fiducia.Jobs.Fluoroscopy;
+using Fiducia.Simulation.Fluoroscopy;
+
+namespace Fiducia.Cli.Fluoroscopy;
+
+internal static class XraySimulateCommand
+{
+    public static Command Create()
+    {
+        var usual = new XrayPhantomOptions();
+        var seed = CommandOptions.Seed();
+        var rate = CommandOptions.Number("--rate", "Frames a second, of both planes together.", usual.Rate, 1, 60);
+        var seconds = CommandOptions.Number("--duration", "In seconds.", usual.Seconds, 0.1, 120);
+        var photons = CommandOptions.Number(
+            "--photons", "The dose: X-rays a pixel behind the thinnest tissue.", usual.Photons, 5, 1e6);
+        var size = CommandOptions.Integer("--size", "The images' side, in pixels of 0.4 mm.", usual.Size, 128, 1024);
+        var detections = CommandOptions.Flag("--detections", "Writes tables of 2-D detections in place of images.");
+        return Analysis.CreateSimulator(
+                "Renders a biplane run of an ablation catheter, with its truth.",
+                [seed, rate, seconds, photons, size, detections],
+                run => Run(run, run.Get(detections), new XrayPhantomOptions
+                {
+                    Seed = run.Get(seed),
+                    Rate = run.Get(rate),
+                    Seconds = run.Get(seconds),
+                    Photons = run.Get(photons),
+                    Size = run.Get(size),
+                }))
+            .WithExample("fiducia xray simulate -o out/xray-run");
+    }
+
+    private static void Run(AnalysisRun run, bool asDetections, XrayPhantomOptions options) => run.Say(
+        $"Simulated {XraySimulateJob.Run(run.Job, asDetections, options)} frames. Next: fiducia xray track {run.PathOf("run.json")}");
+}

@@ -1,0 +1,81 @@
+using System.CommandLine;
+using Fiducia.Formats.Text;
+using Fiducia.HeartRate;
+using Fiducia.Jobs.HeartRate;
+
+namespace Fiducia.Cli.HeartRate;
+
+internal sealed class HeartRateCommand
+{
+    private readonly Option<double?> rate = CommandOptions.OptionalNumber(
+        "--rate", "Samples a second of a table. It overrules a time column.", min: 1, max: ChannelSetup.HighestRate);
+
+    private readonly Option<string?> channels = CommandOptions.Parsed<string?>(
+        "--channels",
+        "Uses only these channels, by name or number from 1, each with =ecg, =pleth or =pressure if its name does not say: II,4=pleth.",
+        "LIST",
+        text => CommandOptions.Checked(text, HeartChannelChoice.Parse));
+
+    private readonly Option<HeartRateMethod> method = CommandOptions.Choice(
+        "--method", "Fuse the beats, or weigh the channels' rates by their innovations as WO 01/97059 does.", HeartRateMethod.Beats);
+
+    private readonly Option<bool> adaptive = CommandOptions.Flag(
+        "--adaptive-q", "With --method innovation, adapts each filter's Q to the rhythm.");
+
+    private readonly Option<double> longest = CommandOptions.Number(
+        "--longest-interval", "A longer pause, in seconds, has the status no-beats.", new HeartRateOptions().LongestInterval, 1, 60);
+
+    private readonly Option<bool> anySize = CommandOptions.Flag(
+        "--ignore-units", "Accepts beats of any size, for a file whose signals are not in the units that it states.");
+
+    private readonly Option<double?> viewFrom = CommandOptions.OptionalNumber(
+        "--view-from", "Where the report's waveforms start, in seconds, if the recording is too long to show whole.");
+
+    public static Command Create()
+    {
+        var command = new HeartRateCommand();
+        return Analysis.Create(
+            "rate",
+            "Finds the beats and the heart rate, fusing ECG, pleth and pressure channels.",
+            ("RECORD", "A WFDB record, an EDF or BDF file, a table of waveforms, or a table or WFDB annotations of beat times."),
+            [
+                command.rate, command.channels, command.method, command.adaptive, command.longest, command.anySize, command.viewFrom,
+                CommandOptions.Columns(),
+            ],
+            command.Run).WithExample("fiducia heart rate examples/heart/monitor.hea -o out/heart");
+    }
+
+    private void Run(AnalysisRun run)
+    {
+        if (run.Get(adaptive) && run.Get(method) != HeartRateMethod.Innovation)
+        {
+            throw new UsageException("--adaptive-q needs --method innovation.");
+        }
+
+        HeartRateResult result = HeartRateJob.Run(run.Job, new()
+        {
+            Estimator = new()
+            {
+                Method = run.Get(method),
+                LongestInterval = run.Get(longest),
+                Innovation = new() { AdaptProcessVariance = run.Get(adaptive) },
+            },
+            SampleRate = run.Get(rate),
+            Channels = run.Get(channels),
+            IgnoreUnits = run.Get(anySize),
+            Columns = run.Columns,
+            PreviewFrom = run.Get(viewFrom),
+        });
+        run.Say($"{result.Beats} beats in {result.Totals.Seconds} s, "
+            + $"from {Spelling.List(result.Channels.Select(channel => channel.Name))}.");
+        if (result.MeanRate is { } mean)
+        {
+            run.Say($"Mean rate {mean:0.0} bpm, known for {100 * result.RateKnown:0.#}% of the time.");
+        }
+
+        if (result.Preview is { } preview)
+        {
+            HeartReport.Fill(run.Report, result.Totals, preview, run.Get(method));
+        }
+    }
+}

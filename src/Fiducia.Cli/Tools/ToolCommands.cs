@@ -1,0 +1,19 @@
+using System.CommandLine;
+
+namespace Fiducia.Cli.Tools;
+
+internal static class ToolCommands
+{
+    public static IEnumerable<Command> Create() =>
+    [
+        new Command("tool", "Calibrate, track and design tracked tools.")
+        {
+            new ToolTrackCommand().Create(),
+            new ToolPivotCommand().Create(),
+            new ToolRegisterCommand().Create(),
+            new ToolPredictCommand().Create(),
+            new ToolSimulateCommand().Create(),
+            new ToolOptimizeCommand().Create(),
+        },
+    ];
+}

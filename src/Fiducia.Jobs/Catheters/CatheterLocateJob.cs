@@ -1,0 +1,109 @@
+using Fiducia.Catheters;
+using Fiducia.Formats.Studies;
+
+namespace Fiducia.Jobs.Catheters;
+
+/// <summary><c>fiducia catheter locate</c>: every electrode of a study, with its uncertainty.</summary>
+public static class CatheterLocateJob
+{
+    /// <summary>Writes electrodes.csv, events.csv and field.json, and gated.csv for a study with an ECG.</summary>
+    /// <param name="study">A study.json, or its folder.</param>
+    /// <param name="output">The folder for the results.</param>
+    /// <param name="options">Null takes the defaults.</param>
+    /// <param name="progress">Told how far the job is.</param>
+    /// <param name="cancellation">Stops the job, and leaves the folder as it was.</param>
+    public static CatheterLocateResult Run(
+        string study, string output, CatheterLocateOptions? options = null,
+        IProgress<JobProgress>? progress = null, CancellationToken cancellation = default) =>
+        JobContext.Run("catheter locate", study, output, progress, job => Run(job, options ?? new()), cancellation);
+
+    internal static CatheterLocateResult Run(JobContext job, CatheterLocateOptions options) =>
+        Locate(job, job.InputFileNamed(StudyWriter.StudyName), options);
+
+    internal static CatheterLocateResult Locate(JobContext job, string path, CatheterLocateOptions options)
+    {
+        LocatorOptions filter = FilterOptions(options);
+        using var study = new StudyReader(path, job.Tables(options.Columns));
+        if (options.Smooth && study.File.Ecg is not null)
+        {
+            job.Warn($"{StudyColumns.GatedName} holds causal positions, even with --smooth.");
+        }
+
+        string? fieldPath = options.Method == CatheterMethod.Fusion ? job.Output.PathFor("field.json") : null;
+        StudyFindings findings = Follow(job, study, options with { Truth = BesideOrAsGiven(path, options.Truth) }, filter);
+        job.Summarize(new { method = options.Method, smoothed = options.Smooth });
+        findings.Summarize(job);
+        EstimateWriter.WriteEvents(job.Output.PathFor("events.csv"), findings.Events);
+        if (findings.Field is { } field)
+        {
+            FieldFile.Write(fieldPath!, field);
+        }
+        else if (fieldPath is not null)
+        {
+            job.Warn("The sensors moved too little to learn a field, so this run wrote no field.json.");
+        }
+
+        return new CatheterLocateResult(findings);
+    }
+
+    private static LocatorOptions FilterOptions(CatheterLocateOptions options)
+    {
+        string? filterOnly =
+            options.Field is not null ? "--field" : options.Smooth ? "--smooth" : options.Order is not null ? "--order" : null;
+        Require.That(options.Method == CatheterMethod.Fusion || filterOnly is null,
+            $"{filterOnly} belongs to the joint filter. Leave it out with --method affine.");
+        Require.Within(options.Order, 1, LocatorOptions.MaxOrder);
+        var filter = new LocatorOptions { Field = options.Field is { } path ? FieldFile.Read(path) : null };
+        return options.Order is not { } order ? filter
+            : filter.Field is { } saved && order != saved.Order
+                ? throw new UsageException($"The saved field keeps its order, {saved.Order}. Leave out --order.")
+            : filter with { Order = order };
+    }
+
+    private static StudyFindings Follow(JobContext job, StudyReader study, CatheterLocateOptions options, LocatorOptions filter)
+    {
+        using var table = new EstimateWriter(job.Output.PathFor("electrodes.csv"), study.Setup);
+        using EstimateWriter? gated =
+            study.File.Ecg is null ? null : new EstimateWriter(job.Output.PathFor(StudyColumns.GatedName), study.Setup);
+        using var record = new StudyRecord(study.Setup, options.Truth, job.Warn);
+        void Keep(double time, ReadOnlySpan<ElectrodeEstimate> estimates)
+        {
+            table.Write(time, estimates);
+            record.Add(time, estimates);
+        }
+
+        ILocator locator = options.Method == CatheterMethod.Affine ? new AffineLocator(study.Setup)
+            : options.Smooth ? new CatheterSmoother(study.Setup, Keep, filter)
+            : new CatheterLocator(study.Setup, filter);
+        var smoother = locator as CatheterSmoother;
+        using var aided = new AidedLocator(locator, study, (time, estimates) => gated!.Write(time, estimates));
+        bool compare = options is { Truth: not null, Method: CatheterMethod.Fusion } && AffineLocator.CanLocate(study.Setup);
+        JoinedLocator? affine = compare ? aided.WithSameSensors(new AffineLocator(study.Setup)) : null;
+        using StudyRecord? baseline = compare ? new StudyRecord(study.Setup, options.Truth, job.Warn) : null;
+        while (study.Read())
+        {
+            job.Progress("Locating", study.Progress);
+            ReadOnlySpan<ElectrodeEstimate> causal = study.Feed(aided);
+            baseline?.Add(study.Time, study.Feed(affine!));
+            if (smoother is null)
+            {
+                Keep(study.Time, causal);
+            }
+        }
+
+        smoother?.Finish();
+        aided.Finish();
+        job.Summarize(new { xray_sightings = aided.Sightings, gated_beats = aided.GatedBeats });
+        return new StudyFindings(record, baseline, locator.Events)
+        {
+            Field = smoother?.GetField() ?? (locator as CatheterLocator)?.GetField(),
+            LookedForFaults = options.Method == CatheterMethod.Fusion,
+        };
+    }
+
+    /// <summary>In a cohort, each study has a file of that name beside it.</summary>
+    private static string? BesideOrAsGiven(string study, string? file) =>
+        file is not null && Path.Combine(Path.GetDirectoryName(study) ?? "", file) is var beside && File.Exists(beside)
+            ? beside
+            : file;
+}

@@ -1,0 +1,60 @@
+using Fiducia.Catheters;
+using Fiducia.Formats.Text;
+
+namespace Fiducia.Jobs.Catheters;
+
+/// <summary>What came of locating a study, beside affine registration's results if there is a truth to compare them by.</summary>
+internal sealed record StudyFindings(StudyRecord Record, StudyRecord? Baseline, IReadOnlyList<StudyEvent> Events)
+{
+    public LearnedField? Field { get; init; }
+
+    public bool LookedForFaults { get; init; }
+
+    public IReadOnlyList<Catheter> Catheters => Record.Setup.Catheters;
+
+    public Tally Total { get; } = Tally.Sum(Record.Totals);
+
+    public bool IsScored => double.IsFinite(Total.RmsError);
+
+    /// <summary>The part of the study that the figures cover.</summary>
+    public string Period => Record.SkipsStartUp ? $"after the first {StudyRecord.StartUp} s" : "over the whole study";
+
+    public LocationFigures Overall => new(Total, AffineError());
+
+    public Dictionary<string, LocationFigures> ByCatheter =>
+        Catheters.Index().ToDictionary(c => c.Item.Name, c => new LocationFigures(Record.Totals[c.Index], AffineError(c.Index)));
+
+    /// <summary>Affine registration's RMS error for one catheter or for all, over the same period; NaN without one.</summary>
+    public double AffineError(int? catheter = null) => Baseline?.SkipsStartUp != Record.SkipsStartUp ? double.NaN
+        : (catheter is { } index ? Baseline!.Totals[index] : Tally.Sum(Baseline!.Totals)).RmsError;
+
+    /// <summary>Gives the job its summary and warnings, or refuses a study in which nothing was located.</summary>
+    public void Summarize(JobContext job)
+    {
+        if (Record.FirstLocated is null)
+        {
+            throw new FiduciaException($"No electrode could be located in these {Record.Duration:0.#} s. The field is learned "
+                + "while a catheter with a sensor moves in all three directions, with the reference sensor in view. "
+                + "Record for longer, or start from a saved --field.");
+        }
+
+        if (Record.HasTruth && !IsScored)
+        {
+            job.Warn("The truth has no row at the time of a located electrode, so no error is reported.");
+        }
+
+        job.Summarize(new
+        {
+            duration_s = Math.Round(Record.Duration, 6),
+            samples = Record.Samples,
+            first_located_s = Record.FirstLocated,
+            events = Events.Count,
+        });
+        job.Summarize(Overall.ForSummary());
+        job.Summarize(new { catheters = ByCatheter.ToDictionary(each => each.Key, each => each.Value.ForSummary()) });
+        foreach (Catheter catheter in Catheters.Where((_, index) => Record.Totals[index].Located == 0))
+        {
+            job.Warn($"The catheter {Spelling.Quote(catheter.Name)} was not located {Period}.");
+        }
+    }
+}

@@ -1,0 +1,128 @@
+using Fiducia.Fluoroscopy;
+using Fiducia.Formats.Tables;
+using Fiducia.Formats.Xray;
+
+namespace Fiducia.Jobs.Fluoroscopy;
+
+/// <summary><c>fiducia xray track</c>: follows a catheter's tip through X-ray planes that fire in turn.</summary>
+public static class XrayTrackJob
+{
+    // In millimetres.
+    private const double NotableMisalignment = 1;
+
+    private static readonly string[] Columns =
+    [
+        "time_s", .. ColumnNames.Position, .. ColumnNames.Axis, .. ColumnNames.Covariance, "status",
+        "plane", "frame", "uncertainty_deg", "column_px", "row_px", "correlation",
+    ];
+
+    /// <summary>Writes tip.csv.</summary>
+    /// <param name="run">A run.json, or its folder.</param>
+    /// <param name="output">The folder for the results.</param>
+    /// <param name="options">Null takes the defaults.</param>
+    /// <param name="progress">Told how far the job is.</param>
+    /// <param name="cancellation">Stops the job, and leaves the folder as it was.</param>
+    public static XrayTrackResult Run(
+        string run, string output, XrayTrackOptions? options = null,
+        IProgress<JobProgress>? progress = null, CancellationToken cancellation = default) =>
+        JobContext.Run("xray track", run, output, progress, job => Run(job, options ?? new()), cancellation);
+
+    internal static XrayTrackResult Run(JobContext job, XrayTrackOptions options)
+    {
+        job.HidesInput = true;
+        using var run = new XrayRun(job.InputFileNamed("run.json"), job.Tables(options.Columns));
+        var tracker = new TipTracker(run.Catheter, run.Planes);
+        var log = new TrackLog(run.Readers.Count);
+        using (TableWriter table = job.Output.Table("tip.csv", Columns))
+        {
+            IEnumerable<XrayFrame> frames = run.ReadFrames();
+            foreach (TipEstimate estimate in options.Smooth ? tracker.Smooth(frames) : frames.Select(tracker.Track))
+            {
+                job.Progress("Tracking", run.Readers.Average(reader => reader.Progress));
+                Write(table, estimate, log.Add(estimate));
+                if (estimate.Sighting is { IsUnmatchedClick: true } && run.Readers[estimate.Plane].Images is not null)
+                {
+                    job.Warn($"{run.Readers[estimate.Plane].Label}: nothing like the catheter lies at the clicks. " +
+                        "They are column, then row, in the first frame.");
+                }
+            }
+        }
+
+        Summarize(job, log, options.Smooth);
+        return new XrayTrackResult(log, job.WantsPreview ? TrackMovie.Of(job, run, log) : null);
+    }
+
+    private static void Summarize(JobContext job, TrackLog log, bool smooth)
+    {
+        int ok = log.Count(TipStatus.Ok), inferred = log.Count(TipStatus.Inferred), lost = log.Count(TipStatus.Lost);
+        if (ok == 0)
+        {
+            throw new FiduciaException("The catheter was never found in both planes. Check its description, the clicks " +
+                "(\"tip_px\"), the geometry and the timing; `fiducia xray inspect` shows what the images hold. " +
+                "If metal is bright in them, set \"inverted\".");
+        }
+
+        if (ok < log.Frames / 2)
+        {
+            job.Warn("The catheter was followed for sure in fewer than half of the frames. Check the geometry and the timing.");
+        }
+
+        if (log.Misalignment > NotableMisalignment)
+        {
+            job.Warn($"The two planes' rays pass {log.Misalignment:0.0} mm apart, so the positions may be off by as much; " +
+                "the covariance allows for it. Check the geometry, or give calibrated \"projection\" matrices.");
+        }
+
+        job.Summarize(new
+        {
+            frames = log.Frames,
+            ok,
+            inferred,
+            lost,
+            losses = log.Losses,
+            duration_s = Math.Round(log.Duration, 6),
+            smoothed = smooth,
+            misalignment_mm = Math.Round(log.Misalignment, 2),
+            uncertainty_mm = Math.Round(log.MeanUncertainty, 3),
+        });
+    }
+
+    private static void Write(TableWriter table, TipEstimate estimate, int frame) => table
+        .Number(estimate.Time).Vector(estimate.Position).Axis(estimate.Axis).Covariance(estimate.Covariance).Word(estimate.Status)
+        .Text(PlaneReader.NameOf(estimate.Plane)).Number(frame + 1).Number(estimate.AxisUncertainty * double.RadiansToDegrees(1), 2)
+        .Number(estimate.Sighting?.Tip.Column, 2).Number(estimate.Sighting?.Tip.Row, 2)
+        .Number(estimate.Sighting?.Match?.Correlation, 3)
+        .EndRow();
+}
+
+/// <summary>Choices for <see cref="XrayTrackJob"/>.</summary>
+public sealed record XrayTrackOptions
+{
+    /// <summary>Uses later frames too. Without it, each row uses only the frames up to its own.</summary>
+    public bool Smooth { get; init; }
+
+    /// <summary>Maps foreign columns to ours, as <c>--columns</c> does: <c>x_mm=Tx,y_mm=4</c>.</summary>
+    public string? Columns { get; init; }
+}
+
+/// <summary>The totals of a tracked run. Every position is in tip.csv.</summary>
+public sealed class XrayTrackResult : JobResult
+{
+    internal XrayTrackResult(TrackLog log, TrackMovie? movie) => (Log, Movie) = (log, movie);
+
+    /// <summary>Of all planes together.</summary>
+    public int Frames => Log.Frames;
+
+    /// <summary>The mean of the RMS errors that the estimates state.</summary>
+    public double UncertaintyMm => Log.MeanUncertainty;
+
+    /// <summary>How far apart the two planes' rays pass.</summary>
+    public double MisalignmentMm => Log.Misalignment;
+
+    internal TrackLog Log { get; }
+
+    internal TrackMovie? Movie { get; }
+
+    /// <summary>How many frames have this status.</summary>
+    public int Count(TipStatus status) => Log.Count(status);
+}
