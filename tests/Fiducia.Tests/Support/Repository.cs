@@ -6,6 +6,11 @@ internal static class Repository
 
     public static string PathOf(params string[] parts) => Path.Combine([Root, .. parts]);
 
+    /// <summary>The C# files of a project under src, without those that the build makes.</summary>
+    public static IEnumerable<string> SourcesOf(string project) =>
+        Directory.EnumerateFiles(PathOf("src", project), "*.cs", SearchOption.AllDirectories)
+            .Where(file => !file.StartsWith(PathOf("src", project, "obj"), StringComparison.Ordinal));
+
     /// <summary>A file of the reference data, which is not in the repository. Skips the test when it is absent.</summary>
     public static string Data(params string[] parts)
     {
