@@ -60,7 +60,7 @@ internal static class AssessReport
         page.Heading("Registration")
             .Note("Whatever part of the distortion looks like a rigid motion is absorbed by these transforms." +
                 (set.Lag is { } lag ? $" The tracker lags the reference by {1000 * lag:0.0} ms." : ""))
-            .Table("Transforms", ["Transform", "Position (mm)", "Rotation"], rows);
+            .Table("Transforms", ["Transform", "Position (mm)", "Rotation (qw, qx, qy, qz)"], rows);
 
         static object?[] Row(string name, Pose pose, bool rotated) => [name, pose.Position, rotated ? pose.Rotation : null];
     }

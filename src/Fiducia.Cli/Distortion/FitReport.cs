@@ -32,12 +32,12 @@ internal static class FitReport
         }
 
         page.Figure("Model", $"order {fit.Chosen.Recipe.Order}", Name(fit.Chosen.Recipe))
-            .Figure("Pairs", $"{fit.Pairs.Count}", $"at {fit.Places} places; {fit.WildPairs.Count} wild");
+            .Figure("Pairs", $"{fit.Pairs.Count}", $"at {fit.Places} places; {fit.WildPairs.Count} outliers");
         Choice(page, fit, turns);
         Coverage(page, result);
         if (fit.WildPairs.Count > 0)
         {
-            page.Table($"Wild pairs, left out of the fit and its figures (up to {MostWildListed})",
+            page.Table($"Outliers, left out of the fit and its figures (up to {MostWildListed})",
                 ["Pair", "True place (mm)", "Held-out error (mm)"],
                 fit.WildPairs.Take(MostWildListed).Select(
                     row => new object?[] { row + 1, fit.Pairs[row].Reference.Position, fit.HeldOutErrors[row].Shift.Length }));
@@ -50,10 +50,13 @@ internal static class FitReport
     {
         page.Heading("Choice of model").Table(
             "The best of each family, on pairs that it was not fitted to",
-            ["Model", "Order", "Terms", "Regularisation", "New places (mm)", "(°)", "New directions (mm)", "(°)", ""],
+            [
+                "Model", "Order", "Terms", "Regularisation", "New places (mm)", "New places (°)", "New directions (mm)",
+                "New directions (°)", "",
+            ],
             fit.Finalists.Select(trial => new object?[]
             {
-                Name(trial.Recipe), trial.Recipe.Order, trial.Terms, trial.Recipe.Regularisation,
+                Name(trial.Recipe), trial.Recipe.Order, trial.Terms, $"{trial.Recipe.Regularisation:0.0e+0}",
                 trial.NewPlaces.Millimetres, turns ? trial.NewPlaces.Degrees : null,
                 trial.NewDirections?.Millimetres, trial.NewDirections?.Degrees, trial == fit.Chosen ? "chosen" : "",
             }));
@@ -110,7 +113,7 @@ internal static class FitReport
         page.Heading("Where more samples are needed")
             .Chart("Held-out error", [cloud, wanted], TrackerCharts.Scene, "In the tracker's frame. Drag to turn.")
             .Table("Places with large errors and few samples", ["Place (mm)", "Expected error (mm)", "Nearest sampled place (mm)"],
-                places.Select(place => new object?[] { $"{place.Position.X:0}, {place.Position.Y:0}, {place.Position.Z:0}",
+                places.Select(place => new object?[] { TableText.Fixed(place.Position, 0),
                     place.ExpectedMm, place.NearestSampleMm }));
         if (result.DirectionsToSample() is { Count: > 0 } axes)
         {

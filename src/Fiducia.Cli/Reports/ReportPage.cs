@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Net;
 using System.Reflection;
 using System.Text;
@@ -65,10 +64,10 @@ internal sealed class ReportPage(string title)
 
     public ReportPage Note(string text) => Add(Element("p", text));
 
-    /// <summary>Doubles show four significant digits, enums their file spelling, and null or NaN nothing.</summary>
+    /// <summary>Each cell is shown as <see cref="TableText"/> says.</summary>
     public ReportPage Table(string title, IEnumerable<string> columns, IEnumerable<object?[]> rows)
     {
-        List<string[]> shown = [.. rows.Take(MaxTableRows + 1).Select(row => Array.ConvertAll(row, CellText))];
+        List<string[]> shown = TableText.Of([.. rows.Take(MaxTableRows + 1)]);
         string head = string.Concat(columns.Select((name, i) => Element("th", name, Alignment(shown, i))));
         string[] alignments =
             [.. Enumerable.Range(0, shown.Select(row => row.Length).DefaultIfEmpty().Max()).Select(i => Alignment(shown, i))];
@@ -123,15 +122,6 @@ internal sealed class ReportPage(string title)
         rows.All(row => row.ElementAtOrDefault(column) is null or "" or [>= '0' and <= '9' or '-' or '+', ..])
             ? " class=number"
             : "";
-
-    private static string CellText(object? cell) => cell switch
-    {
-        double number => double.IsFinite(number)
-            ? number.ToString(Math.Abs(number) < 1000 ? "G4" : "0.#", CultureInfo.InvariantCulture)
-            : "",
-        Enum word => JsonFile.ToNode(word)!.ToString(),
-        _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
-    };
 
     private ReportPage Custom(string title, string? scriptFile, string view, object data, string? note, bool half)
     {

@@ -18,7 +18,7 @@ internal static class PivotReport
         run.Report.Title = "Pivot calibration";
         run.Report.Figure(
             "Tip",
-            $"{pivot.Tip.X:0.00}, {pivot.Tip.Y:0.00}, {pivot.Tip.Z:0.00}",
+            TableText.Fixed(pivot.Tip, 2),
             $"mm in the tool's frame, ± {uncertainty:0.00} RMS")
             .Figure("Residual", $"{pivot.Rms:0.00} mm", "RMS, 3-D")
             .Figure("Poses kept", $"{kept} of {rows.Length}", $"tilted {Degrees(pivot.Tilt):0}° RMS in the least varied way");
@@ -27,7 +27,7 @@ internal static class PivotReport
             run.Say($"Shaft {shaft.Direction} ± {Degrees(shaft.Accuracy):0.00}°.");
             run.Report.Figure(
                 "Shaft",
-                $"{shaft.Direction.X:0.000}, {shaft.Direction.Y:0.000}, {shaft.Direction.Z:0.000}",
+                TableText.Fixed(shaft.Direction, 3),
                 $"± {Degrees(shaft.Accuracy):0.00}° RMS");
         }
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Fiducia.Jobs.Tools;
-using Fiducia.Tools;
 
 namespace Fiducia.Cli.Tools;
 
@@ -33,34 +32,6 @@ internal sealed class ToolRegisterCommand
         });
         run.Say($"Residual {result.Registration.Rms:0.00} mm RMS over {result.Pairs.Length} pairs."
             + (result.WorstTargetMm is { } worst ? $" Expect up to {worst:0.00} mm RMS at the targets." : ""));
-        WriteReport(run.Report, result.Pairs, result.Registration, [.. result.Targets]);
-    }
-
-    private static void WriteReport(ReportPage report, PointPair[] pairs, PointRegistration result, RegistrationTarget[] targets)
-    {
-        report.Title = "Point registration";
-        report.Figure("Residual", $"{result.Rms:0.00} mm", $"RMS over {pairs.Length} pairs; no guide to the targets' error")
-            .Figure("Localisation error", $"{result.LocalisationError:0.00} mm", "RMS a pair")
-            .Chart(
-                "Points in the fixed frame",
-                [
-                    Traces3D.Markers("fixed points", pairs.Select(pair => pair.Fixed), 0, 5, pairs.Select(pair => pair.Label)),
-                    Traces3D.Markers(
-                        "targets", targets.Select(target => target.Place), 1, 5, targets.Select(target => $"{target.RmsMm:0.0} mm")),
-                ],
-                new { scene = new { camera = Traces3D.WideCamera } },
-                "The error is least at the points' centre, and grows with the distance from it.")
-            .Table(
-                "Residuals",
-                ["point", "mm"],
-                pairs.Zip(result.Residuals, (pair, residual) => new object?[] { pair.Label, residual.Length }));
-        if (targets.Length > 0)
-        {
-            report.Figure("Worst target", $"{targets.Max(target => target.RmsMm):0.00} mm", "predicted RMS")
-                .Table(
-                    "Targets",
-                    ["target", "place (mm)", "predicted RMS (mm)"],
-                    targets.Select(target => new object?[] { target.Label, target.Place, target.RmsMm }));
-        }
+        RegisterReport.Fill(run.Report, result);
     }
 }

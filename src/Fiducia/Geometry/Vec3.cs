@@ -61,7 +61,8 @@ public readonly record struct Vec3(double X, double Y, double Z)
     public double AngleTo(Vec3 other) => Math.Atan2(Cross(other).Length, Dot(other));
 
     /// <inheritdoc/>
-    public override string ToString() => FormattableString.Invariant($"({X:0.###}, {Y:0.###}, {Z:0.###})");
+    public override string ToString() =>
+        FormattableString.Invariant($"({X:0.###;-0.###;0}, {Y:0.###;-0.###;0}, {Z:0.###;-0.###;0})");
 
     internal static Vec3 Unit(int axis) => axis == 0 ? UnitX : axis == 1 ? UnitY : UnitZ;
 
