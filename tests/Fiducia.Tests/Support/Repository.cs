@@ -14,8 +14,12 @@ internal static class Repository
     /// <summary>A file of the reference data, which is not in the repository. Skips the test when it is absent.</summary>
     public static string Data(params string[] parts)
     {
-        string folder = Environment.GetEnvironmentVariable("FIDUCIA_DATA") ?? PathOf("..", "shared", "data");
-        Assert.SkipUnless(Directory.Exists(folder), "The reference data is absent: set FIDUCIA_DATA to its folder.");
+        string own = Environment.GetEnvironmentVariable("FIDUCIA_DATA"), folder = own ?? PathOf("..", "shared", "data");
+        Assert.SkipUnless(Directory.Exists(folder), "The reference data is absent: see docs/data.md.");
+
+        // A user may have fetched only some of the sets.
+        string set = Path.Combine([folder, .. parts.SelectMany(part => part.Split('/')).Take(2)]);
+        Assert.SkipWhen(own is not null && !Path.Exists(set), $"{set} is absent: see docs/data.md.");
         return Path.GetFullPath(Path.Combine([folder, .. parts]));
     }
 
