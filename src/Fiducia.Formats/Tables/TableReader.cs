@@ -54,9 +54,6 @@ internal sealed class TableReader : IDisposable
 
     public long LineNumber { get; private set; }
 
-    /// <summary>The number of cells in this row.</summary>
-    public int CellCount => cells.Count;
-
     /// <inheritdoc cref="LineReader.Progress"/>
     public double Progress => lines.Progress;
 

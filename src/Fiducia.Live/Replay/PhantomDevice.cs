@@ -3,7 +3,6 @@ using Fiducia.Formats.Json;
 using Fiducia.Formats.Live;
 using Fiducia.Formats.OpenIgtLink;
 using Fiducia.Formats.Studies;
-using Fiducia.Formats.Tables;
 using Fiducia.Geometry;
 using Fiducia.Simulation.Catheters;
 

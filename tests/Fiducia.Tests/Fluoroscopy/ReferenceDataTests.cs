@@ -25,7 +25,7 @@ public class ReferenceDataTests(ITestOutputHelper output)
         Assert.True(plain.SequenceEqual(Samples("J2KR")));
         Assert.InRange(plain.Zip(Samples("JPLY"), (a, b) => Math.Abs(a - b)).Average(), 0, 3);
         Assert.Contains("JPEG-LS", Assert.Throws<FiduciaException>(() =>
-            DicomImage.Open(Path.Combine(Repository.Data("xray"), "codecs", "XA1_JLSL"))).Message);
+            DicomImage.Open(Repository.Data("xray", "codecs", "XA1_JLSL"))).Message);
     }
 
     // The means of the last frames are those of DCMTK's and libjpeg's decoders.
