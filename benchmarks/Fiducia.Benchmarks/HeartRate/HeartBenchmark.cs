@@ -17,6 +17,7 @@ internal sealed class HeartBenchmark : IBenchmark
         var ecg = Record(new HeartSensor { Kind = HeartChannelKind.Ecg, Noise = 0.02 });
         var noisy = Record(new HeartSensor { Kind = HeartChannelKind.Ecg, Noise = 0.25 });
         var pleth = Record(new HeartSensor { Kind = HeartChannelKind.Pleth });
+        var moving = Record(new HeartSensor { Kind = HeartChannelKind.Pleth, Faults = [new(HeartFaultKind.Motion, 0, Seconds)] });
         MeasureMemory([ecg, pleth]);
         (string Name, Action Work)[] cases =
         [
@@ -25,6 +26,7 @@ internal sealed class HeartBenchmark : IBenchmark
             ("one lead, beats and rate", () => Estimate([ecg], Seconds)),
             ("one noisy lead, beats and rate", () => Estimate([noisy], Seconds)),
             ("two leads and a pleth", () => Estimate([ecg, ecg, pleth], Seconds)),
+            ("one pleth in motion", () => Estimate([moving], Seconds)),
         ];
         double[][] rounds = [.. Enumerable.Range(0, Rounds)
             .Select(_ => Array.ConvertAll(cases, each => Timing.ProcessorSeconds(each.Work)))];

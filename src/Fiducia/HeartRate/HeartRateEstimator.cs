@@ -17,12 +17,15 @@ public sealed class HeartRateEstimator
     /// <summary>The phase is predicted for this many intervals past the last beat.</summary>
     private const double PredictedIntervals = 2.5;
 
-    private readonly HeartRateOptions options;
+    private readonly WorkingClock clock;
     private readonly ChannelTrack[] tracks;
     private readonly BeatFusion fusion;
     private readonly RateSampler sampler;
+    private readonly ProvisionalTracker provisional;
+    private readonly long stepsAhead;
     private readonly List<double> beats = [];
     private readonly List<bool> trusted = [];
+    private long steps;
     private double now, nextSecond, end = double.PositiveInfinity;
 
     /// <summary>Prepares a detector for each channel.</summary>
@@ -30,15 +33,14 @@ public sealed class HeartRateEstimator
     public HeartRateEstimator(IReadOnlyList<HeartChannel> channels, HeartRateOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(channels);
-        this.options = options ??= new();
-        if (options.LongestInterval is not (>= 1 and <= 60) || !(Math.Abs(options.StartTime) < 1e12))
-        {
-            throw new FiduciaException("The longest interval must be from 1 to 60 seconds, and the start time a number of seconds.");
-        }
-
-        tracks = ChannelSetup.Tracks(channels, options);
-        sampler = new RateSampler(tracks, options);
+        options ??= new();
+        clock = new WorkingClock(options);
+        tracks = ChannelSetup.Tracks(channels, clock);
+        sampler = new RateSampler(tracks, options, clock);
         fusion = new BeatFusion(tracks, Accept);
+        provisional = new ProvisionalTracker(
+            tracks, fusion, clock, beat => ProvisionalBeatFound?.Invoke(beat), sample => ProvisionalRateFound?.Invoke(sample));
+        stepsAhead = tracks.Any(track => track.Source is WaveformDetector) ? WaveformDetector.LookAheadTicks * Tick.Steps : 0;
         nextSecond = Math.Ceiling(options.StartTime);
     }
 
@@ -48,11 +50,23 @@ public sealed class HeartRateEstimator
     /// <summary>Raised for each whole second, in order, at most <see cref="RateLatency"/> after it.</summary>
     public event Action<HeartRateSample>? RateFound;
 
+    /// <summary>
+    /// Raised for a likely beat within 0.4 s of its R wave or, without a usable lead, of its pulse's upstroke. It is final only
+    /// once <see cref="BeatFound"/> has repeated it.
+    /// </summary>
+    public event Action<Heartbeat>? ProvisionalBeatFound;
+
+    /// <summary>
+    /// Raised for each whole second, in order, within 1 s. <see cref="RateFound"/> gives the final word on that second.
+    /// </summary>
+    public event Action<HeartRateSample>? ProvisionalRateFound;
+
     /// <summary>The most seconds of input that follow a beat before it is reported.</summary>
-    public double BeatLatency => (WaveformDetector.LookAheadTicks + 1) * Tick.Seconds + fusion.Lag + 1 / PulseDetector.LowestRate;
+    public double BeatLatency =>
+        ((WaveformDetector.LookAheadTicks + 1) * Tick.Seconds + fusion.Lag + 1 / PulseDetector.LowestRate) / clock.Pace;
 
     /// <summary>The most seconds of input that follow a second before its rate is reported.</summary>
-    public double RateLatency => BeatLatency + options.LongestInterval;
+    public double RateLatency => BeatLatency + clock.LongestInterval / clock.Pace;
 
     /// <summary>Adds the next samples of a waveform channel. Push NaN for samples that are missing.</summary>
     public void Push(int channel, ReadOnlySpan<double> samples)
@@ -70,14 +84,14 @@ public sealed class HeartRateEstimator
     public void PushBeat(int channel, double time)
     {
         var source = OpenSource<BeatTimeSource>(channel);
-        if (!(time - options.StartTime >= source.Duration && double.IsFinite(time)))
+        if (!(clock.FromReal(time) >= source.Duration && double.IsFinite(time)))
         {
             throw new FiduciaException(
                 $"The beat of {tracks[channel].Channel.Name} at {time} s is out of order. Sort the beats by time.");
         }
 
         AdvanceTo(time);
-        source.Add(time - options.StartTime);
+        source.Add(clock.FromReal(time));
     }
 
     /// <summary>Says that the channels of beat times have no further beat before this time, so that a pause is reported.</summary>
@@ -86,9 +100,9 @@ public sealed class HeartRateEstimator
         // A minute at a time, so that a long silence does not pile up in the queues.
         foreach (var source in tracks.Select(track => track.Source).OfType<BeatTimeSource>().Take(1))
         {
-            while (double.IsFinite(time) && source.Duration < time - options.StartTime)
+            while (double.IsFinite(time) && source.Duration < clock.FromReal(time))
             {
-                double until = Math.Min(time - options.StartTime, source.Duration + 60);
+                double until = Math.Min(clock.FromReal(time), source.Duration + 60);
                 Array.ForEach(tracks, track => (track.Source as BeatTimeSource)?.AdvanceTo(until));
                 Advance();
             }
@@ -105,28 +119,28 @@ public sealed class HeartRateEstimator
 
         end = tracks.Max(track => track.Source.Duration);
         Array.ForEach(tracks, track => track.Source.Finish());
-        while (now < end + RateLatency)
+        while (now < end + RateLatency * clock.Pace)
         {
             Step();
         }
     }
 
     /// <summary>The seconds by which a channel shows a beat after its fused time, as learnt so far.</summary>
-    public double DelayOf(int channel) => tracks[channel].Timing.Delay;
+    public double DelayOf(int channel) => tracks[channel].Timing.Delay / clock.Pace;
 
     /// <summary>
     /// The phase from 0 at one beat towards 1 at the next, for any time in about the last hour. Within
-    /// <see cref="BeatLatency"/> of the newest sample it is provisional: it rests on the best channel's undecided beats, and
+    /// <see cref="BeatLatency"/> of the newest sample it is provisional: it rests on the provisional beats, and
     /// after the last of them on the predicted interval. Null where there is no rhythm to go by.
     /// </summary>
     public double? PhaseAt(double time)
     {
-        time -= options.StartTime;
+        time = clock.FromReal(time);
         if (beats.Count > 0 && time <= beats[^1])
         {
             int found = beats.BinarySearch(time);
             return found >= 0 || trusted[~found]
-                ? CardiacPhase.At(time, CollectionsMarshal.AsSpan(beats), options.LongestInterval)
+                ? CardiacPhase.At(time, CollectionsMarshal.AsSpan(beats), clock.LongestInterval)
                 : null;
         }
 
@@ -136,15 +150,13 @@ public sealed class HeartRateEstimator
         }
 
         double last = beats[^1], interval = last - beats[^2];
-        var best = fusion.SharpestFirst.FirstOrDefault(track => track.Latest.Quality > 0.5);
-        foreach (double prompt in best?.Source.PromptBeats ?? [])
+        foreach (double beat in provisional.Beats)
         {
-            double beat = prompt - best!.Timing.Delay;
             if (beat > Math.Max(last + Physiology.ShortestInterval, now - fusion.Lag))
             {
                 if (beat > time)
                 {
-                    return CardiacPhase.At(time, [last, beat], options.LongestInterval);
+                    return CardiacPhase.At(time, [last, beat], clock.LongestInterval);
                 }
 
                 (last, interval) = (beat, beat - last);
@@ -171,9 +183,19 @@ public sealed class HeartRateEstimator
 
     private void Advance()
     {
-        while (Array.TrueForAll(tracks, track => track.Source.Conditions.Count > 0))
+        long ready = long.MaxValue;
+        foreach (var track in tracks)
         {
-            Step();
+            ready = Math.Min(ready, track.Source.Steps);
+        }
+
+        while (steps < ready)
+        {
+            provisional.AdvanceTo(++steps);
+            if (steps > stepsAhead && steps % Tick.Steps == 0)
+            {
+                Step();
+            }
         }
     }
 
@@ -182,8 +204,8 @@ public sealed class HeartRateEstimator
         now += Tick.Seconds;
         Array.ForEach(tracks, track => track.Advance());
         fusion.AdvanceTo(now);
-        double settled = Math.Min(now - fusion.Lag - options.LongestInterval, end);
-        for (; nextSecond - options.StartTime < settled; nextSecond++)
+        double settled = Math.Min(now - fusion.Lag - clock.LongestInterval, end);
+        for (; clock.FromReal(nextSecond) < settled; nextSecond++)
         {
             var sample = sampler.At(nextSecond);
             RateFound?.Invoke(sample);
@@ -204,8 +226,10 @@ public sealed class HeartRateEstimator
         }
 
         beats.Add(beat.Time);
-        double? interval = sampler.Add(beat);
+        var judged = sampler.Add(beat);
+        provisional.Verdict = judged?.Status ?? HeartRateStatus.Ok;
+        double? interval = judged is { Status: HeartRateStatus.Ok } ? judged.Length / clock.Pace : null;
         trusted.Add(interval is not null);
-        BeatFound?.Invoke(new Heartbeat { Time = beat.Time + options.StartTime, Interval = interval });
+        BeatFound?.Invoke(new Heartbeat { Time = clock.ToReal(beat.Time), Interval = interval });
     }
 }

@@ -14,6 +14,12 @@ public enum HeartRateStatus
 
     /// <summary>Every channel is missing or flat.</summary>
     NoSignal,
+
+    /// <summary>Trustworthy channels disagree, as when the ECG runs on and the pulse stops.</summary>
+    Conflict,
+
+    /// <summary>The waves repeat faster than <see cref="HeartRateOptions.HighestRate"/> lets beats be told apart.</summary>
+    TooFast,
 }
 
 /// <summary>A fused heartbeat.</summary>
@@ -24,6 +30,9 @@ public readonly record struct Heartbeat
 
     /// <summary>Seconds since the beat before. Null if that is too long ago, or a gap or an artefact may hide a beat between.</summary>
     public required double? Interval { get; init; }
+
+    /// <summary>The beat was named at first sight, and may not be confirmed.</summary>
+    public bool IsProvisional { get; init; }
 }
 
 /// <summary>The heart rate at one whole second.</summary>
@@ -35,11 +44,23 @@ public sealed record HeartRateSample
     /// <summary>Whether the rate is known, or why not.</summary>
     public required HeartRateStatus Status { get; init; }
 
-    /// <summary>Beats a minute: 60 over the interval that covers this second. Null unless the status is ok.</summary>
+    /// <summary>
+    /// Beats a minute: 60 over the interval that covers this second or, where motion hides single pulses, their rate over 8 s.
+    /// Null unless the status is ok.
+    /// </summary>
     public required double? Rate { get; init; }
+
+    /// <summary>The standard deviation of <see cref="Rate"/>, in beats a minute.</summary>
+    public double? RateDeviation { get; init; }
 
     /// <summary>The rate averaged over the last few seconds, as a monitor shows it. Null unless the status is ok.</summary>
     public required double? SmoothedRate { get; init; }
+
+    /// <summary>The standard deviation of <see cref="SmoothedRate"/>, in beats a minute.</summary>
+    public double? SmoothedRateDeviation { get; init; }
+
+    /// <summary>The rate rests on provisional beats, and may be revised.</summary>
+    public bool IsProvisional { get; init; }
 
     /// <summary>What each channel says, in the order they were given.</summary>
     public required IReadOnlyList<ChannelRate> Channels { get; init; }

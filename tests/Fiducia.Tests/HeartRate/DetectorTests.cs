@@ -1,4 +1,5 @@
 using Fiducia.HeartRate;
+using Fiducia.HeartRate.Detection;
 using Fiducia.Numerics;
 using Fiducia.Simulation.HeartRate;
 using static Fiducia.Tests.HeartRate.HeartRun;
@@ -135,6 +136,7 @@ public class DetectorTests
         var run = Of([(new HeartChannel { Name = "x", Kind = kind, SampleRate = 125 }, noise)]);
         Assert.Equal(600, run.Rates.Count);
         Assert.Empty(run.Beats);
+        Assert.All(run.Rates, sample => Assert.Null(sample.Rate));
     }
 
     [Theory]
@@ -153,6 +155,17 @@ public class DetectorTests
         var (channel, samples) = Record(Sinus, Ecg);
         (samples[100], samples[2000], samples[2100], samples[2200]) = (1e6, double.PositiveInfinity, double.MaxValue, -1e12);
         Of(Sinus, [(channel, samples)]).FindsEveryBeat(from: 12);
+    }
+
+    [Fact]
+    public void A_quantile_by_counting_equals_one_by_sorting()
+    {
+        var random = new SeededRandom(1);
+        for (int count = 1; count < 50; count++)
+        {
+            double[] values = [.. Enumerable.Range(0, count).Select(_ => (double)random.Index(30))];
+            Assert.All([0, 0.35, 1], share => Assert.Equal(Statistics.Quantile(values, share), SmallSample.Quantile(values, share), 1e-12));
+        }
     }
 
     /// <summary>A pulse channel alone assumes the usual delay, so its beats are off by the rest.</summary>

@@ -20,6 +20,8 @@ public class HeartReferenceTests
         int hits = run.Truth.Count(time => run.Beats.Exists(found => Math.Abs(found - time) <= 0.15));
         Assert.InRange(200.0 * hits / (run.Truth.Length + run.Beats.Count), leastF1, 100);
         Assert.InRange(run.RateErrors().Average(), 0, mostError);
+        var scores = run.Rates.Select(sample => (sample.Rate - run.TrueRateAt(sample.Time)) / sample.RateDeviation).OfType<double>();
+        Assert.InRange(scores.Average(score => Math.Abs(score) < 1.96 ? 1.0 : 0), 0.8, 1);
     }
 
     /// <summary>The challenge's definitions: 4 s without a beat, 5 beats under 40 a minute, 17 beats over 140.</summary>
@@ -28,6 +30,10 @@ public class HeartReferenceTests
     [InlineData("a385l", true)]
     [InlineData("a171l", false)]
     [InlineData("a178s", false)]
+    [InlineData("a670s", true)]
+    [InlineData("a377l", false)]
+    [InlineData("a462s", false)]
+    [InlineData("b187l", true)]
     [InlineData("b269l", true)]
     [InlineData("b389l", false)]
     [InlineData("b486s", false)]
@@ -40,7 +46,7 @@ public class HeartReferenceTests
         Assert.Equal(verdict, record[0] switch
         {
             'a' => beats.Append(300).Zip(beats.Prepend(284), (next, last) => next - last).Max() >= 4,
-            'b' => Rates(5).Min() < 40,
+            'b' => Rates(Math.Min(5, beats.Length)).Min() < 40,
             _ => Rates(17).Max() > 140,
         });
     }
@@ -62,6 +68,18 @@ public class HeartReferenceTests
             Assert.InRange(changes.Count / (double)clean.Rates.Count(sample => sample.Rate is not null), 0.99, 1);
             Assert.InRange(changes.Average(Math.Abs), 0, 0.2);
         }
+    }
+
+    [Theory]
+    [InlineData("DATA_01_TYPE01")]
+    [InlineData("DATA_09_TYPE02")]
+    public void A_runners_wrist_gives_the_rate_of_the_ecg_or_none(string record)
+    {
+        var signals = Signals($"wrist/{record}.csv.gz", rate: 125);
+        var (ecg, wrist) = (HeartRun.Of(signals[..1]), HeartRun.Of(signals[1..]));
+        var errors = wrist.Rates.Zip(ecg.Rates, (found, truth) => found.Rate - truth.SmoothedRate).OfType<double>().ToList();
+        Assert.InRange(errors.Count, 100, 310);
+        Assert.InRange(errors.Count(error => Math.Abs(error) > 10), 0, errors.Count / 20);
     }
 
     private static (HeartChannel, double[])[] Signals(string name, double? rate = null)

@@ -33,6 +33,12 @@ internal sealed class HeartRun
         return (waveform.Channel, waveform.ReadUntil(scenario.Duration));
     }
 
+    public static (HeartChannel Channel, double[] Samples) Record(double[] beats, HeartSensor sensor, double seconds)
+    {
+        using var waveform = new HeartWaveform(SimulatedBeat.At(beats), sensor);
+        return (waveform.Channel, waveform.ReadUntil(seconds));
+    }
+
     public static HeartRun Of(HeartScenario scenario, params HeartSensor[] sensors) =>
         Of(scenario, [.. sensors.Select((sensor, i) => Record(scenario, sensor, i))]);
 
@@ -74,10 +80,10 @@ internal sealed class HeartRun
     public void HasStatus(HeartRateStatus status, int from, int to) =>
         Assert.Equal(Enumerable.Repeat(status, to - from + 1), Rates[from..(to + 1)].Select(sample => sample.Status));
 
-    /// <summary>The error of each reported rate against 60/RR of the true interval that covers its second.</summary>
+    /// <summary>60/RR of the true interval that covers a time.</summary>
+    public double? TrueRateAt(double time) =>
+        Array.FindIndex(Truth, beat => beat > time) is > 0 and var next ? 60 / (Truth[next] - Truth[next - 1]) : null;
+
     public IEnumerable<double> RateErrors(double delay = 0) =>
-        from sample in Rates
-        let next = Array.FindIndex(Truth, time => time + delay > sample.Time)
-        where sample.Rate is not null && next > 0
-        select Math.Abs(sample.Rate!.Value - 60 / (Truth[next] - Truth[next - 1]));
+        Rates.Select(sample => sample.Rate - TrueRateAt(sample.Time - delay)).OfType<double>().Select(Math.Abs);
 }

@@ -56,7 +56,7 @@ public class StreamingTests
 
         Assert.InRange(beatWaits.Max(), 0, estimator.BeatLatency);
         Assert.InRange(rateWaits.Max(), 0, estimator.RateLatency);
-        Assert.Equal((4.95, 8.95), (Math.Round(estimator.BeatLatency, 2), Math.Round(estimator.RateLatency, 2)));
+        Assert.Equal((5.45, 9.45), (Math.Round(estimator.BeatLatency, 2), Math.Round(estimator.RateLatency, 2)));
         Assert.InRange(phaseErrors.Average(), 0, 0.04);
         Assert.Equal(0.25, estimator.PhaseAt(double.Lerp(truth[10], truth[11], 0.25))!.Value, 0.005);
         Assert.Null(estimator.PhaseAt(50));

@@ -11,21 +11,48 @@ internal sealed class BeatLevel
     private const int Remembered = 15;
     private const int WavesToRestart = 3;
 
+    /// <summary>One transient can make three or four waves.</summary>
+    public const int BeatsToEstablish = 5;
+
+    /// <summary>The usual height follows about a minute of beats.</summary>
+    private const double UsualGain = 0.02;
+
     /// <summary>Waves n times smaller than the beats must persist for n seconds, within these bounds.</summary>
     private const double ShortestWait = 3, LongestWait = 30;
 
     /// <summary>Waves further apart than this, in seconds, are not a rhythm.</summary>
     private const double LongestInterval = 3;
 
+    /// <summary>Seconds after which a height that no further beats have borne out is put down to a transient.</summary>
+    private const double Probation = 5;
+
     private readonly List<double> heights = [], smallerWaves = [];
-    private double lastBeat, lastWave;
+    private double lastBeat, lastWave, established;
 
     /// <summary>Zero until a beat has been seen.</summary>
     public double Height { get; private set; }
 
+    /// <summary>The height over a longer time, which a spell of artefacts hardly moves. Zero until it is established.</summary>
+    public double Usual { get; private set; }
+
+    public void AdvanceTo(double time)
+    {
+        if (heights.Count < BeatsToEstablish && time - lastBeat > Probation)
+        {
+            heights.Clear();
+            Height = established;
+        }
+    }
+
     public void AddBeat(double time, double height)
     {
         Height = Remember(heights, height);
+        if (heights.Count >= BeatsToEstablish)
+        {
+            established = Height;
+            Usual = Usual > 0 ? Usual * Math.Pow(Height / Usual, UsualGain) : Height;
+        }
+
         lastBeat = time;
         smallerWaves.Clear();
     }

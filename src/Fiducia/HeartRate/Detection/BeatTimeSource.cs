@@ -12,8 +12,14 @@ internal sealed class BeatTimeSource : BeatSource
     /// <summary>Nor does it contradict them before it has this many beats, so that a stray row is harmless.</summary>
     private const int BeatsToCount = 3;
 
+    /// <summary>Seconds. A list does not say how well it is timed; this is usual for a detector of R waves.</summary>
+    private const double Jitter = 0.003;
+
+    /// <summary>This many intervals in a row under the shortest are a rhythm, and no stray rows.</summary>
+    private const int FastIntervalsToCount = 3;
+
     private double now, lastBeat = double.NegativeInfinity;
-    private long ticks, beats;
+    private long ticks, beats, fastIntervals;
 
     public override double Duration => now;
 
@@ -22,14 +28,17 @@ internal sealed class BeatTimeSource : BeatSource
     public void Add(double time)
     {
         AdvanceTo(time);
-        Candidates.Enqueue(new Candidate(time, BeatEvidence));
-        AddPromptBeat(time);
+        var beat = new Candidate(time, BeatEvidence, Jitter);
+        Candidates.Enqueue(beat);
+        Glimpses.Enqueue((Steps + 1, beat));
+        fastIntervals = time - lastBeat < Physiology.ShortestInterval ? fastIntervals + 1 : 0;
         (lastBeat, beats) = (time, beats + 1);
     }
 
     public void AdvanceTo(double time)
     {
         now = Math.Max(now, time);
+        Steps = Tick.At(now) * Tick.Steps + Math.Min(Tick.Steps - 1, (long)(now % Tick.Seconds / Tick.StepSeconds));
         for (; ticks < Tick.At(now); ticks++)
         {
             CloseTick();
@@ -41,6 +50,7 @@ internal sealed class BeatTimeSource : BeatSource
     private void CloseTick()
     {
         bool active = beats >= BeatsToCount && ticks * Tick.Seconds - lastBeat < SilentAfter;
-        Conditions.Enqueue(new Condition(HasSignal: true, IsNoisy: false, Quality: active ? 1 : 0));
+        bool fast = fastIntervals >= FastIntervalsToCount && ticks * Tick.Seconds - lastBeat < Physiology.ShortestInterval;
+        Conditions.Enqueue(new Condition(HasSignal: true, IsNoisy: false, Quality: active ? 1 : 0) { IsTooFast = fast });
     }
 }

@@ -6,7 +6,8 @@ namespace Fiducia.HeartRate.Detection;
 /// Finds the upstrokes of a pleth or pressure wave as peaks of its slope. A pulse wave has no quiet baseline, and motion looks
 /// like pulses, so its noise is judged by how well the pulses repeat each other.
 /// </summary>
-internal sealed class PulseDetector(double rate, string? unit) : WaveformDetector(rate, Cutoff, SmallestUpstroke(unit))
+internal sealed class PulseDetector(double rate, string? unit, double pace = 1)
+    : WaveformDetector(rate, pace, Cutoff, SmallestUpstroke(unit))
 {
     public const double LowestRate = 20;
 
@@ -36,14 +37,29 @@ internal sealed class PulseDetector(double rate, string? unit) : WaveformDetecto
     /// <summary>The most evidence that a pulse gains by repeating others, or loses by not doing so.</summary>
     private const double ShapeEvidence = 3;
 
+    /// <summary>Seconds: the sway of a pulse's transit time from beat to beat, and what noise as tall as the pulse adds.</summary>
+    private const double LeastJitter = 0.004, JitterPerNoise = 0.04;
+
+    /// <summary>A pulse tops out within this many rises above its steepest point.</summary>
+    private const double RisesToTheTop = 1.5;
+
+    private readonly Queue<(List<Peak> Peaks, Peak Peak)> incomplete = new();
     private readonly Trace wave = new(), slope = new();
     private readonly List<Peak> rises = [], falls = [];
     private Biquad lowPass = Biquad.LowPass(Cutoff, Trace.Rate);
-    private double skew;
+    private double skew, lastPulseLevel;
+    private long lastPulse;
     private bool inverted;
 
     /// <summary>An early beat often ejects too little to make a pulse, so a missing pulse says less than a missing QRS.</summary>
     public override double MissEvidence => -2;
+
+    /// <summary>The slope once a step, for its spectrum.</summary>
+    public Queue<double> Slopes { get; } = new();
+
+    public override double GlimpseLag => 0.35;
+
+    protected override Trace Detail => slope;
 
     protected override int LongestLull => 2;
 
@@ -58,9 +74,8 @@ internal sealed class PulseDetector(double rate, string? unit) : WaveformDetecto
             slope[n - SlopeReach] = wave[n] - wave[n - 2 * SlopeReach];
         }
 
-        lowPass.FlushTinyState();
-        FollowPolarity(start + samples.Length - SlopeReach);
-        long first = start - SlopeReach - ShapeAfter;
+        Slopes.Enqueue(slope.Mean(start - SlopeReach, samples.Length));
+        long first = start - SlopeReach - ShapeBefore;
         for (long n = Math.Max(first, 1); n < first + samples.Length; n++)
         {
             double value = slope[n], sign = value > 0 ? 1 : -1;
@@ -73,7 +88,32 @@ internal sealed class PulseDetector(double rate, string? unit) : WaveformDetecto
                 }
             }
         }
+
+        while (incomplete.TryPeek(out var next) && next.Peak.Index + ShapeAfter <= start + samples.Length - SlopeReach)
+        {
+            Compare(next.Peaks, incomplete.Dequeue().Peak);
+        }
     }
+
+    protected override void CloseTick(long end)
+    {
+        lowPass.FlushTinyState();
+        FollowPolarity(end - SlopeReach);
+    }
+
+    protected override void Learn(Peak beat) => (lastPulse, lastPulseLevel) = (beat.Index, wave[beat.Index]);
+
+    /// <summary>
+    /// When the heart stops the wave sinks. One that stands above the last pulse is a flushed line or a moved probe.
+    /// </summary>
+    protected override bool IsDisplaced(long tick)
+    {
+        long index = tick * SignalConditioner.TickSamples;
+        return index - lastPulse > Trace.Rate && (inverted ? -1 : 1) * (wave[index] - lastPulseLevel) > RisesToTheTop * Level.Height;
+    }
+
+    protected override Candidate Describe(Peak peak, double evidence, double noiseShare) =>
+        new(peak.Time, evidence, LeastJitter + JitterPerNoise * Math.Min(noiseShare, 1), peak.Bulk);
 
     protected override double NoiseAround(long tick, double beatHeight)
     {
@@ -125,8 +165,18 @@ internal sealed class PulseDetector(double rate, string? unit) : WaveformDetecto
         }
 
         double lowPassDelay = Math.Sqrt(2) / (2 * Math.PI * Cutoff);
-        var peak = new Peak { Index = index, Time = TimeOf(slope.Vertex(index)) - lowPassDelay, Height = Math.Abs(slope[index]) };
-        var shape = ShapeAt(index);
+        double rise = Math.Abs(slope[index]);
+        var peak = new Peak { Index = index, Time = TimeOf(slope.Vertex(index)) - lowPassDelay, Height = rise, Bulk = rise };
+        incomplete.Enqueue((peaks, peak));
+        if (peaks == Peaks)
+        {
+            Glimpse(peak, byShape: false);
+        }
+    }
+
+    private void Compare(List<Peak> peaks, Peak peak)
+    {
+        var shape = ShapeAt(peak.Index);
         foreach (var earlier in peaks)
         {
             if (peak.Time - earlier.Time is > Physiology.ShortestInterval and < ComparedWithin

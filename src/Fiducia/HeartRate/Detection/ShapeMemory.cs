@@ -68,10 +68,11 @@ internal sealed class ShapeMemory
     private (Shape? Shape, double Likeness, long Start) Nearest(Trace trace, long index, int leastSightings)
     {
         (Shape? Shape, double Likeness, long Start) best = default;
+        double energy = TensorPrimitives.SumOfSquares(trace.Window(index - Reach - Slack - 1, Length));
         for (long start = index - Reach - Slack; start <= index - Reach + Slack; start++)
         {
             var wave = trace.Window(start, Length);
-            double energy = TensorPrimitives.SumOfSquares(wave);
+            energy = Math.Max(0, energy + wave[^1] * wave[^1] - trace[start - 1] * trace[start - 1]);
             foreach (var shape in shapes)
             {
                 double likeness = shape.Sightings < leastSightings

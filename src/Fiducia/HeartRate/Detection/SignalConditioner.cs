@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Fiducia.HeartRate.Detection;
 
 /// <summary>What arrived during one tick.</summary>
@@ -8,11 +10,12 @@ internal enum Activity
     Varying,
 }
 
-/// <summary>Bridges gaps, removes mains, low-passes and resamples a waveform, and hands it on a tick at a time.</summary>
+/// <summary>Bridges gaps, removes mains, low-passes and resamples a waveform, and hands it on a step at a time.</summary>
 internal sealed class SignalConditioner
 {
-    public const int TickSamples = (int)(Tick.Seconds * Trace.Rate);
+    public const int TickSamples = (int)(Tick.Seconds * Trace.Rate), StepSamples = TickSamples / Tick.Steps;
 
+    /// <summary>Hertz.</summary>
     private const double MainsWidth = 6;
 
     /// <summary>Mains that aliases below this frequency lies among the waves we want, and stays.</summary>
@@ -28,19 +31,24 @@ internal sealed class SignalConditioner
     private const double LargestSample = 1e30;
 
     private readonly double rate;
-    private readonly Action<double[], Activity> onTick;
-    private readonly double[] tick = new double[TickSamples];
+    private readonly Action<double[]> onStep;
+    private readonly Action<Activity> onTick;
+    private readonly double[] step = new double[StepSamples];
     private Biquad mains50, mains60, lowPass;
     private double held = double.NaN, offset, previous, nextPosition;
     private long received, produced, heldFor, missingFor;
     private int filled;
     private bool varied, interrupted;
 
-    public SignalConditioner(double rate, double cutoff, Action<double[], Activity> onTick)
+    /// <summary>
+    /// The rate and the cutoff are on the working clock, which runs <paramref name="pace"/> times as fast as real time.
+    /// </summary>
+    public SignalConditioner(double rate, double pace, double cutoff, Action<double[]> onStep, Action<Activity> onTick)
     {
-        (this.rate, this.onTick) = (rate, onTick);
+        (this.rate, this.onStep, this.onTick) = (rate, onStep, onTick);
         cutoff = Math.Min(cutoff, 0.4 * rate);
-        (mains50, mains60, lowPass) = (MainsNotch(50), MainsNotch(60), Biquad.LowPass(cutoff, rate));
+        (mains50, mains60) = (MainsNotch(50, rate * pace, MainsWidth / pace), MainsNotch(60, rate * pace, MainsWidth / pace));
+        lowPass = Biquad.LowPass(cutoff, rate);
         Delay = Math.Sqrt(0.5) / (rate * Math.Tan(Math.PI * cutoff / rate));
     }
 
@@ -71,10 +79,11 @@ internal sealed class SignalConditioner
         {
             Emit(previous);
         }
-        while (filled > 0);
+        while (produced % TickSamples > 0);
     }
 
     /// <summary>Holds the last value through a gap, and shifts what follows to join it, so that the filters see no step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Bridge(double sample)
     {
         if (!(Math.Abs(sample) < LargestSample))
@@ -108,21 +117,28 @@ internal sealed class SignalConditioner
 
     private void Emit(double value)
     {
-        tick[filled++] = value;
+        step[filled++] = value;
         nextPosition = ++produced * rate / Trace.Rate;
-        if (filled == TickSamples)
+        if (filled < StepSamples)
         {
-            onTick(tick, interrupted ? Activity.Missing : varied ? Activity.Varying : Activity.Constant);
-            (filled, varied, interrupted) = (0, false, false);
+            return;
+        }
+
+        filled = 0;
+        onStep(step);
+        if (produced % TickSamples == 0)
+        {
+            onTick(interrupted ? Activity.Missing : varied ? Activity.Varying : Activity.Constant);
+            (varied, interrupted) = (false, false);
             mains50.FlushTinyState();
             mains60.FlushTinyState();
             lowPass.FlushTinyState();
         }
     }
 
-    private Biquad MainsNotch(double frequency)
+    private static Biquad MainsNotch(double frequency, double rate, double width)
     {
         double alias = Math.Abs(Math.IEEERemainder(frequency, rate));
-        return alias < LowestNotch ? Biquad.Identity : Biquad.Notch(alias, MainsWidth, rate);
+        return alias < LowestNotch ? Biquad.Identity : Biquad.Notch(alias, width, rate);
     }
 }

@@ -11,11 +11,17 @@ internal sealed class Peak
 
     public required double Height { get; init; }
 
+    /// <summary>See <see cref="Candidate.Bulk"/>.</summary>
+    public required double Bulk { get; init; }
+
     /// <summary>The likeness, up to 1, of the most similar wave nearby. Null until one has been compared.</summary>
     public double? Likeness { get; private set; }
 
     /// <summary>The likeness of the next most similar wave. Noise finds one match by chance far more often than two.</summary>
     public double? SecondLikeness { get; private set; }
+
+    /// <summary>The likeness of the nearest shape that the channel is known to show.</summary>
+    public double Familiarity { get; set; }
 
     public void AddLikeness(double likeness)
     {
@@ -38,7 +44,8 @@ internal abstract class WaveformDetector : BeatSource
     /// <summary>Candidates with less evidence say no more than their absence would.</summary>
     private const double LeastEvidence = -4;
 
-    private const double ConvincingEvidence = 2.5;
+    /// <summary>With the first evidence the rhythm may still make a wave a beat; the second needs no help.</summary>
+    private const double PossibleEvidence = -1, ConvincingEvidence = 2.5;
 
     /// <summary>A beat is taken to be at least this many times the noise, so that noise alone never looks like beats.</summary>
     private const double LeastContrast = 2;
@@ -58,19 +65,42 @@ internal abstract class WaveformDetector : BeatSource
     /// <summary>Ratios to the noise at which a beat updates the level, and at which small waves may restart it.</summary>
     private const double ContrastToLearn = 3, ContrastToRestart = 4.5;
 
+    /// <summary>Waves that repeat each other this well may restart the level at the lesser contrast.</summary>
+    private const double LikenessToRestart = 0.9;
+
+    /// <summary>A wave this many times the beats' height is a jolt. Ectopic beats are smaller.</summary>
+    private const double JoltRatio = 3;
+
+    /// <summary>Beats that show a sensor to be in place, at the start or after a jolt.</summary>
+    private const int BeatsToSettle = BeatLevel.BeatsToEstablish;
+
+    /// <summary>Five seconds. Even in asystole, a coarsely quantised lead changes sooner.</summary>
+    private const int FrozenTicks = 20;
+
+    /// <summary>A fast rhythm is looked for once in this many ticks, and believed when found this often more than not.</summary>
+    private const int FastCheckTicks = 4, FastChecksToBelieve = 2;
+
     private readonly SignalConditioner conditioner;
     private readonly Activity[] activity = new Activity[32];
     private readonly double smallestBeat;
     private long ticks;
-    private double judgedUntil, lastPrompt = double.NegativeInfinity;
+    private double judgedUntil, latestNoise;
+    private int beatsSinceJolt, fastChecks, deadTicks;
 
-    protected WaveformDetector(double rate, double cutoff, double smallestBeat)
+    protected WaveformDetector(double rate, double pace, double cutoff, double smallestBeat)
     {
-        conditioner = new SignalConditioner(rate, cutoff, OnTick);
+        conditioner = new SignalConditioner(rate / pace, pace, cutoff, OnStep, OnTick);
         this.smallestBeat = smallestBeat;
+        SamplePeriod = pace / rate;
     }
 
     public override double Duration => conditioner.Duration;
+
+    /// <summary>Seconds between the samples as they were recorded.</summary>
+    protected double SamplePeriod { get; }
+
+    /// <summary>The signal with its slow drift taken out.</summary>
+    protected abstract Trace Detail { get; }
 
     protected BeatLevel Level { get; } = new();
 
@@ -90,7 +120,7 @@ internal abstract class WaveformDetector : BeatSource
         }
     }
 
-    /// <summary>Filters one tick of samples, the first of which has the given index, and adds the peaks it completes.</summary>
+    /// <summary>Filters one step of samples, the first of which has the given index, and adds the peaks it completes.</summary>
     protected abstract void FindPeaks(ReadOnlySpan<double> samples, long start);
 
     /// <summary>The typical height of the peaks that noise makes around a tick.</summary>
@@ -105,7 +135,30 @@ internal abstract class WaveformDetector : BeatSource
     /// <summary>How closely a wave repeats one near it, up to 1.</summary>
     protected abstract double LikenessOf(Peak peak);
 
+    /// <summary>The candidate for a wave, given what its height and shape say and the noise as a share of its height.</summary>
+    protected abstract Candidate Describe(Peak peak, double evidence, double noiseShare);
+
+    /// <summary>Notes a wave that may be a beat by its height and shape, before it is described.</summary>
+    protected virtual void Notice(Peak wave)
+    {
+    }
+
     protected virtual void Learn(Peak beat)
+    {
+    }
+
+    /// <summary>Whether the signal stands where no heart would leave it.</summary>
+    protected virtual bool IsDisplaced(long tick) => false;
+
+    /// <summary>False if the signal rests between waves of this height, which rules out a fast rhythm.</summary>
+    protected virtual bool IsCrowded(double tallest) => true;
+
+    protected virtual bool IsRestless(long tick) => false;
+
+    protected virtual bool IsBlockedAt(double time) => false;
+
+    /// <summary>Called when a tick's samples are in, with the index after the last of them.</summary>
+    protected virtual void CloseTick(long end)
     {
     }
 
@@ -128,11 +181,19 @@ internal abstract class WaveformDetector : BeatSource
         {
             peaks.RemoveAt(0);
         }
+    }
 
-        bool likelyBeat = peaks == Peaks && Level.Height > 0 && peak.Height > 0.5 * Level.Height;
-        if (likelyBeat && peak.Time - lastPrompt > Physiology.ShortestInterval)
+    /// <summary>Passes on a wave as soon as it is seen, judged against the noise of a moment ago.</summary>
+    protected void Glimpse(Peak peak, bool byShape)
+    {
+        if (Level.Height > 0 && peak.Height > smallestBeat && peak.Height > 2 * LeastClutter * Level.Height)
         {
-            AddPromptBeat(lastPrompt = peak.Time);
+            double evidence = HeightEvidence(peak, Level.Height, latestNoise);
+            if (evidence > -1)
+            {
+                Glimpses.Enqueue((Steps,
+                    Describe(peak, byShape ? WithShape(peak, evidence) : evidence, latestNoise / peak.Height)));
+            }
         }
     }
 
@@ -168,10 +229,12 @@ internal abstract class WaveformDetector : BeatSource
         return count < leastWaves ? null : Statistics.MedianInPlace(mismatches[..count]);
     }
 
-    private void OnTick(double[] samples, Activity seen)
+    private void OnStep(double[] samples) => FindPeaks(samples, Steps++ * samples.Length);
+
+    private void OnTick(Activity seen)
     {
         activity[ticks % activity.Length] = seen;
-        FindPeaks(samples, ticks * samples.Length);
+        CloseTick((ticks + 1) * SignalConditioner.TickSamples);
         if (++ticks > LookAheadTicks)
         {
             Judge(ticks - 1 - LookAheadTicks);
@@ -185,12 +248,16 @@ internal abstract class WaveformDetector : BeatSource
         bool hasSignal = ActivityAt(tick) == Activity.Varying || IsBriefLull(tick);
         if (!hasSignal && ActivityAt(tick - 1) != Activity.Varying && ActivityAt(tick + 1) != Activity.Varying)
         {
+            bool lost = ActivityAt(tick) == Activity.Missing || ++deadTicks > FrozenTicks;
+            (beatsSinceJolt, fastChecks) = (lost ? 0 : beatsSinceJolt, 0);
             Conditions.Enqueue(default);
             return;
         }
 
+        deadTicks = 0;
+        Level.AdvanceTo(start);
         double beatHeight = Level.Height > 0 ? Level.Height : TallestNear(start, Memory);
-        double noise = NoiseAround(tick, beatHeight);
+        double noise = latestNoise = NoiseAround(tick, beatHeight);
         foreach (var peak in Peaks)
         {
             if (peak.Time >= start && peak.Time < judgedUntil && peak.Height > smallestBeat)
@@ -199,29 +266,56 @@ internal abstract class WaveformDetector : BeatSource
             }
         }
 
-        double quality = Level.Height > 0
-            ? Ramp(Math.Log(Level.Height / noise), Math.Log(LeastContrast), Math.Log(CleanContrast))
-            : 0;
-        Conditions.Enqueue(hasSignal ? new Condition(true, IsNoisy: Level.Height > 0 && quality < 0.5, quality) : default);
+        beatsSinceJolt = IsDisplaced(tick) ? 0 : beatsSinceJolt;
+        if (tick % FastCheckTicks == 0)
+        {
+            double tallest = TallestNear(start, 0.5);
+            bool fast = tallest > Math.Max(smallestBeat, 0.3 * beatHeight) && IsCrowded(tallest)
+                && (FastRhythm.IsIn(Peaks) || FastRhythm.IsIn(Detail, (tick + LookAheadTicks - 2) * SignalConditioner.TickSamples));
+            fastChecks = Math.Clamp(fastChecks + (fast ? 1 : -1), 0, 2 * FastChecksToBelieve);
+        }
+
+        double quality = Ramp(Math.Log(beatHeight / noise), Math.Log(LeastContrast), Math.Log(CleanContrast));
+        bool known = Level.Height > 0, noisy = quality < 0.5 && noise > smallestBeat;
+        Conditions.Enqueue(!hasSignal ? default : new(true, noisy, known ? quality : 0)
+        {
+            IsUpset = beatsSinceJolt < BeatsToSettle,
+            IsTooFast = fastChecks >= FastChecksToBelieve,
+            IsRestless = IsRestless(tick),
+            IsBlocked = IsBlockedAt(start),
+        });
     }
 
     private void Judge(Peak peak, double beatHeight, double noise)
     {
-        double clutter = double.Hypot(double.Hypot(noise, SideWavesAt(peak)), LeastClutter * beatHeight);
-        double expected = Math.Max(double.Hypot(beatHeight, clutter), LeastContrast * clutter);
-        double evidence = WithShape(peak, HeightEvidence(peak.Height / expected, peak.Height / clutter));
-        if (evidence > LeastEvidence)
+        double evidence = WithShape(peak, HeightEvidence(peak, beatHeight, noise));
+        if (evidence > PossibleEvidence)
         {
-            Candidates.Enqueue(new Candidate(peak.Time, evidence));
+            Notice(peak);
         }
 
+        if (evidence > LeastEvidence)
+        {
+            var candidate = Describe(peak, evidence, noise / peak.Height);
+            if ((evidence = candidate.Evidence) <= LeastEvidence)
+            {
+                // The wave is known to be something else, so it must not become the measure of a beat either.
+                return;
+            }
+
+            Candidates.Enqueue(candidate);
+        }
+
+        beatsSinceJolt = Level.Usual > 0 && peak.Height > JoltRatio * Level.Usual ? 0
+            : Math.Min(beatsSinceJolt + (evidence > ConvincingEvidence ? 1 : 0), BeatsToSettle);
         double contrast = peak.Height / NoiseAround(Tick.At(peak.Time), peak.Height);
         if (evidence > ConvincingEvidence && contrast > ContrastToLearn)
         {
             Level.AddBeat(peak.Time, peak.Height);
             Learn(peak);
         }
-        else if (contrast > ContrastToRestart && peak.Height >= TallestNear(peak.Time, 0.5))
+        else if (contrast > LeastContrast && peak.Height >= TallestNear(peak.Time, 0.5)
+            && (contrast > ContrastToRestart || (peak.Height < beatHeight / JoltRatio && LikenessOf(peak) > LikenessToRestart)))
         {
             Level.AddSmallerWave(peak.Time, peak.Height);
         }
@@ -231,8 +325,12 @@ internal abstract class WaveformDetector : BeatSource
     /// Heights are log-logistic about their usual value, for beats and for noise. One beat in five comes from a distribution
     /// twice as wide, because ectopic beats can be much larger or smaller than the rest.
     /// </summary>
-    private static double HeightEvidence(double overBeat, double overNoise)
+    private double HeightEvidence(Peak peak, double beatHeight, double noise)
     {
+        double sideWaves = SideWavesAt(peak), ripple = LeastClutter * beatHeight;
+        double clutter = Math.Sqrt(noise * noise + sideWaves * sideWaves + ripple * ripple);
+        double expected = Math.Max(Math.Sqrt(beatHeight * beatHeight + clutter * clutter), LeastContrast * clutter);
+        double overBeat = peak.Height / expected, overNoise = peak.Height / clutter;
         double beat2 = overBeat * overBeat, noise2 = Math.Max(1, overNoise * overNoise);
         double asBeat = 0.8 * 4 * Bell(beat2 * beat2) + 0.2 * 2 * Bell(beat2);
         return Math.Log(asBeat / (4 * Bell(noise2 * noise2) + ArtefactDensity));

@@ -19,6 +19,9 @@ internal sealed class BeatFusion
     /// <summary>Evidence with which a channel shows a beat clearly enough to time it.</summary>
     private const double TimingEvidence = 2;
 
+    /// <summary>Seconds without a rhythm over which a channel loses its say against a steady pulse.</summary>
+    private const double SilenceToDoubt = 4, SilenceToIgnore = 7;
+
     private readonly ChannelTrack[] tracks;
     private readonly int[] sharpestFirst;
     private readonly BeatSelector selector;
@@ -42,8 +45,6 @@ internal sealed class BeatFusion
     public double Lag => wait + BeatSelector.Lag;
 
     public double PredictedInterval => selector.Rhythm.PredictedInterval;
-
-    public IEnumerable<ChannelTrack> SharpestFirst => sharpestFirst.Select(i => tracks[i]);
 
     public void AdvanceTo(double now)
     {
@@ -71,12 +72,18 @@ internal sealed class BeatFusion
             return;
         }
 
+        bool steadyPulse = tracks[proposer].IsPulseWave && tracks[proposer].IsSteadyAt(candidate.Time);
+        if (tracks[proposer].IsPulseWave && IsRuledOut(tracks[proposer], candidate.Time))
+        {
+            return;
+        }
+
         double[] support = new double[tracks.Length];
         double favour = 0, objection = 0, sharperQuality = 0;
         foreach (int channel in sharpestFirst)
         {
             var track = tracks[channel];
-            double quality = track.ConditionAt(candidate.Time).Quality;
+            double quality = track.ConditionAt(candidate.Time).Quality * Say(track, candidate.Time, steadyPulse);
             double miss = track.Source.MissEvidence * quality;
             double evidence = Trust(track, sharperQuality) * Math.Max(matches[channel]?.Evidence ?? miss, miss);
             if (channel == proposer)
@@ -91,8 +98,37 @@ internal sealed class BeatFusion
             sharperQuality = Math.Max(sharperQuality, quality);
         }
 
-        selector.Add(new Hypothesis(candidate.Time, favour + objection, proposer, support));
+        selector.Add(new Hypothesis(candidate, favour + objection, proposer, support));
     }
+
+    /// <summary>
+    /// A pulse needs a complex. A clean lead that shows none rules it out if it beats on, or may have shown it earlier.
+    /// </summary>
+    private bool IsRuledOut(ChannelTrack pulse, double time)
+    {
+        bool ruledOut = false;
+        for (int channel = 0; channel < tracks.Length; channel++)
+        {
+            var lead = tracks[channel];
+            if (lead.Source is EcgDetector && matches[channel] is not null)
+            {
+                return false;
+            }
+
+            ruledOut |= lead.Source is EcgDetector && lead.ConditionAt(time).IsClean
+                && (lead.IsBeatingAround(time) || pulse.Timing.IsPlausible(time + pulse.Timing.Delay - lead.LastWaveBefore(time)));
+        }
+
+        return ruledOut;
+    }
+
+    /// <summary>
+    /// A steady pulse is evidence of life, whatever a channel says that has been jolted or has long shown no rhythm.
+    /// </summary>
+    private static double Say(ChannelTrack track, double time, bool steadyPulse) =>
+        !steadyPulse ? 1
+        : track.ConditionAt(time).IsUpset && !track.IsBeatingAround(time) ? 0
+        : Math.Clamp((SilenceToIgnore - track.SilenceAt(time)) / (SilenceToIgnore - SilenceToDoubt), 0, 1);
 
     /// <summary>Beside a clean, sharper channel, a pulse wave counts only as far as it has lately agreed with the beats.</summary>
     private static double Trust(ChannelTrack track, double sharperQuality) =>
@@ -121,7 +157,7 @@ internal sealed class BeatFusion
 
     private void LearnDelays(Hypothesis beat)
     {
-        if (beat.Support![beat.TimedBy] < SureEvidence)
+        if (beat.Support![beat.TimedBy] < SureEvidence || !tracks[beat.TimedBy].IsBeatingAround(beat.Time))
         {
             return;
         }

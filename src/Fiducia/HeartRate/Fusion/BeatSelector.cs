@@ -1,7 +1,14 @@
+using Fiducia.HeartRate.Detection;
+
 namespace Fiducia.HeartRate.Fusion;
 
-/// <summary>A possible beat, with the evidence of all channels together and, in a fusion, of each.</summary>
-internal readonly record struct Hypothesis(double Time, double Evidence, int TimedBy = 0, double[]? Support = null);
+/// <summary>
+/// A possible beat: the wave that times it, with the evidence of all channels together and, in a fusion, of each.
+/// </summary>
+internal readonly record struct Hypothesis(Candidate Wave, double Evidence, int TimedBy = 0, double[]? Support = null)
+{
+    public double Time => Wave.Time;
+}
 
 /// <summary>An accepted beat, the probability that its interval is right, and that interval over the usual one.</summary>
 internal readonly record struct SelectedBeat(Hypothesis Beat, double Certainty, double Stretch)

@@ -22,6 +22,9 @@ internal sealed class DelayEstimator(double shortest, double usual, double longe
     /// <summary>A lag that fewer beats have shown may be chance.</summary>
     private const double LeastVotes = 1.5;
 
+    /// <summary>A lag with this share of the mode's votes may be the true one.</summary>
+    private const double PlausibleShare = 0.8;
+
     private readonly double[] histogram = new double[(int)Math.Round((longest - shortest) / BinWidth) + 1];
     private readonly double usual = usual;
     private double meanLag = usual;
@@ -41,7 +44,9 @@ internal sealed class DelayEstimator(double shortest, double usual, double longe
         TensorPrimitives.Multiply(histogram, Fading, histogram);
         foreach (double lag in lags)
         {
-            for (int bin = 0; bin < histogram.Length && lag >= shortest && lag <= longest; bin++)
+            int last = lag >= shortest && lag <= longest
+                ? Math.Min(histogram.Length - 1, (int)((lag + Jitter - shortest) / BinWidth)) : -1;
+            for (int bin = Math.Max(0, (int)((lag - Jitter - shortest) / BinWidth)); bin <= last; bin++)
             {
                 histogram[bin] += Math.Max(0, 1 - Math.Abs(LagOf(bin) - lag) / Jitter);
             }
@@ -64,6 +69,15 @@ internal sealed class DelayEstimator(double shortest, double usual, double longe
         }
 
         Agreement = double.Lerp(Agreement, agrees ? 1 : 0, AgreementGain);
+    }
+
+    /// <summary>Whether the channel may show a beat this long after it, for all that is known.</summary>
+    public bool IsPlausible(double lag)
+    {
+        int bin = (int)Math.Round((Math.Min(lag, 2 * longest) - shortest) / BinWidth), reach = (int)(Jitter / BinWidth);
+        int from = Math.Max(0, bin - reach), to = Math.Min(histogram.Length, bin + reach + 1);
+        return from < to
+            && TensorPrimitives.Max<double>(histogram.AsSpan(from..to)) > PlausibleShare * TensorPrimitives.Max<double>(histogram);
     }
 
     private double LagOf(int bin) => shortest + bin * BinWidth;
