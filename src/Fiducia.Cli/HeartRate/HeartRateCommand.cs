@@ -25,6 +25,12 @@ internal sealed class HeartRateCommand
     private readonly Option<double> longest = CommandOptions.Number(
         "--longest-interval", "A longer pause, in seconds, has the status no-beats.", new HeartRateOptions().LongestInterval, 1, 60);
 
+    private readonly Option<(double Lowest, double Highest)?> range = CommandOptions.Parsed<(double, double)?>(
+        "--bpm-range",
+        "The heart rates to expect, such as 300,800 for a mouse. Others get a warning. The default is 0,300.",
+        "LOW,HIGH",
+        text => ParseRange(text));
+
     private readonly Option<bool> anySize = CommandOptions.Flag(
         "--ignore-units", "Accepts beats of any size, for a file whose signals are not in the units that it states.");
 
@@ -39,11 +45,17 @@ internal sealed class HeartRateCommand
             "Finds the beats and the heart rate, fusing ECG, pleth and pressure channels.",
             ("RECORD", "A WFDB record, an EDF or BDF file, a table of waveforms, or a table or WFDB annotations of beat times."),
             [
-                command.rate, command.channels, command.method, command.adaptive, command.longest, command.anySize, command.viewFrom,
-                CommandOptions.Columns(),
+                command.rate, command.channels, command.method, command.adaptive, command.longest, command.range, command.anySize,
+                command.viewFrom, CommandOptions.Columns(),
             ],
             command.Run).WithExample("fiducia heart rate examples/heart/monitor.hea -o out/heart");
     }
+
+    private static (double, double) ParseRange(string text) =>
+        Array.ConvertAll(text.Split(','), part => CommandOptions.ParseNumber(part, 0, WorkingClock.HighestRate)) is [var low, var high]
+        && low < high
+            ? (low, high)
+            : throw new FiduciaException($"{Spelling.Quote(text)} should be the lowest and then the highest rate, as in 300,800.");
 
     private void Run(AnalysisRun run)
     {
@@ -52,12 +64,16 @@ internal sealed class HeartRateCommand
             throw new UsageException("--adaptive-q needs --method innovation.");
         }
 
+        var defaults = new HeartRateOptions();
+        var (lowest, highest) = run.Get(range) ?? (defaults.LowestRate, defaults.HighestRate);
         HeartRateResult result = HeartRateJob.Run(run.Job, new()
         {
             Estimator = new()
             {
                 Method = run.Get(method),
                 LongestInterval = run.Get(longest),
+                LowestRate = lowest,
+                HighestRate = highest,
                 Innovation = new() { AdaptProcessVariance = run.Get(adaptive) },
             },
             SampleRate = run.Get(rate),

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Fiducia.Formats.Text;
 using Fiducia.HeartRate;
 using Fiducia.Jobs.HeartRate;
 
@@ -15,10 +16,7 @@ internal static class HeartReport
                 results.MeanRate is null ? null : $"smoothed from {results.LowestRate:0} to {results.HighestRate:0}")
             .Figure("Beats", $"{results.Beats}", $"in {results.Seconds} s")
             .Figure("Rate known", $"{100 * results.Reported:0.#}%", "of the time")
-            .Figure(
-                "Artefact",
-                $"{results.SecondsOf(HeartRateStatus.Artefact)} s",
-                $"no beats {results.SecondsOf(HeartRateStatus.NoBeats)} s, no signal {results.SecondsOf(HeartRateStatus.NoSignal)} s")
+            .Figure("No rate", $"{results.Seconds - results.SecondsOf(HeartRateStatus.Ok)} s", Reasons(results))
             .Script("Rates, weights and waveforms", "heart-view.js", Data(view, results.Dropped), Explain(results, view, method))
             .Table(
                 "Channels",
@@ -35,10 +33,15 @@ internal static class HeartReport
         }
     }
 
+    private static string Reasons(HeartTotals results) => string.Join(", ", Enum.GetValues<HeartRateStatus>()
+        .Where(status => status != HeartRateStatus.Ok && results.SecondsOf(status) > 0)
+        .Select(status => $"{Spelling.Of(status)} {results.SecondsOf(status)} s"));
+
     private static object Data(HeartPreview view, IEnumerable<DroppedSpan> dropped) => new
     {
         times = view.Rates.Select(sample => sample.Time),
         rate = view.Rates.Select(sample => sample.Rate),
+        deviation = view.Rates.Select(sample => sample.RateDeviation),
         smoothed = view.Rates.Select(sample => sample.SmoothedRate),
         beats = view.Beats,
         dropped,
@@ -67,7 +70,8 @@ internal static class HeartReport
         (method == HeartRateMethod.Beats
             ? "A channel's weight is its share of the evidence for the fused beats. "
             : "A channel's weight is its inverse squared innovation, as a share. ")
-        + "Shaded spans have no rate: red for artefact, amber for no beats, grey for no signal. "
+        + "The bars on the fused rate are its 95 % interval. Shaded spans have no rate: red for artefact, amber for no beats, "
+        + "purple for conflict, blue for too fast, grey for no signal. "
         + (view.RateStride > 1 ? $"One second in {view.RateStride} is drawn; rate.csv has them all. " : "")
         + (view.HasWaves ? "Click a rate to see the waveforms there, with a line at each fused beat. Drag to zoom. " : "")
         + (view.HasWaves && view.Stretch.To - view.Stretch.From < results.Seconds - 1

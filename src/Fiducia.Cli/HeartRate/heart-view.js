@@ -1,6 +1,9 @@
 // The heart report: rates and weights over the whole recording, and below them the waveforms of a window that the reader moves.
 fiducia.view("heart-view", (element, data) => {
-  const shades = { artefact: "rgba(213,60,50,.18)", "no-beats": "rgba(230,159,0,.22)", "no-signal": "rgba(91,103,112,.2)" };
+  const shades = {
+    artefact: "rgba(213,60,50,.18)", "no-beats": "rgba(230,159,0,.22)", "no-signal": "rgba(91,103,112,.2)",
+    conflict: "rgba(111,79,179,.22)", "too-fast": "rgba(0,114,178,.18)",
+  };
   const colour = index => fiducia.palette[index % fiducia.palette.length];
   const timeAxis = { title: { text: "time (s)" }, exponentformat: "none", separatethousands: false };
   const band = (x0, x1, style) => ({ type: "rect", yref: "paper", x0, x1, y0: 0, y1: 1, layer: "below", line: { width: 0 }, ...style });
@@ -14,7 +17,10 @@ fiducia.view("heart-view", (element, data) => {
     ...data.channels.map((channel, i) => ({
       x, y: channel.rate, name: channel.name, legendgroup: `${i}`, mode: "markers", marker: { size: 4, color: colour(i), opacity: 0.6 },
     })),
-    { x, y: data.rate, name: "fused", mode: "lines", line: { color: "#16222e", width: 1.3 }, visible: !crowded || "legendonly" },
+    {
+      x, y: data.rate, name: "fused", mode: "lines", line: { color: "#16222e", width: 1.3 }, visible: !crowded || "legendonly",
+      error_y: { array: data.deviation.map(sd => 1.96 * sd), color: "rgba(22,34,46,.35)", thickness: 1.5, width: 0 },
+    },
     { x, y: data.smoothed, name: "smoothed", mode: "lines", line: { color: "#6f4fb3", width: 2 }, visible: crowded || "legendonly" },
     ...data.channels.map((channel, i) => ({
       x, y: channel.weight, name: channel.name, legendgroup: `${i}`, showlegend: false, yaxis: "y2", stackgroup: "weights",

@@ -20,7 +20,7 @@ internal sealed record HeartChannelChoice(IReadOnlyList<(string Name, HeartChann
     };
 
     /// <summary>The usable channels, each with its place among the signals. Those that cannot be used get a warning.</summary>
-    public List<(int Signal, HeartChannel Channel)> From(IReadOnlyList<SignalInfo> signals, JobContext job)
+    public List<(int Signal, HeartChannel Channel)> From(IReadOnlyList<SignalInfo> signals, double pace, JobContext job)
     {
         List<(int, HeartChannel)> chosen = [];
         List<string> refusals = [];
@@ -29,7 +29,7 @@ internal sealed record HeartChannelChoice(IReadOnlyList<(string Name, HeartChann
         {
             var signal = signals[index];
             var channel = new HeartChannel { Name = signal.Name, Kind = kind, SampleRate = signal.Rate, Unit = signal.Unit };
-            if ((signal.Problem ?? ChannelSetup.Objection(channel)) is { } problem)
+            if ((signal.Problem ?? ChannelSetup.ObjectionAt(channel, pace)) is { } problem)
             {
                 refusals.Add($"Channel {Spelling.Quote(signal.Name)} cannot be used: {problem}.");
             }

@@ -24,6 +24,7 @@ public static class HeartRateJob
     internal static HeartRateResult Run(JobContext job, HeartRateJobOptions options)
     {
         Require.Within(options.SampleRate, 1, ChannelSetup.HighestRate);
+        double pace = new WorkingClock(options.Estimator).Pace;
         using var recording = HeartRecording.Open(job.Input, options.SampleRate, job.Tables(options.Columns));
         var (waveforms, beats) = recording;
         if (options.SampleRate is not null && waveforms is not (null or WaveformTable))
@@ -32,14 +33,14 @@ public static class HeartRateJob
         }
 
         HeartChannelChoice choice = options.Channels is null ? new([]) : HeartChannelChoice.Parse(options.Channels);
-        var chosen = waveforms is null ? choice.From(beats!, job) : choice.From(waveforms.Signals, job);
+        var chosen = waveforms is null ? choice.From(beats!, job) : choice.From(waveforms.Signals, pace, job);
         HeartChannel[] used = [.. chosen.Select(each => options.IgnoreUnits ? each.Channel with { Unit = null } : each.Channel)];
         var channelOf = chosen.Index().ToDictionary(each => each.Item.Signal, each => each.Index);
 
         // Beat times that count from zero keep that origin; clock times start at their first whole second.
         double start = waveforms?.StartTime ?? (beats!.Beats[0].Time is >= 0 and < 60 ? 0 : Math.Floor(beats.Beats[0].Time));
         var estimator = new HeartRateEstimator(used, options.Estimator with { StartTime = start });
-        var totals = new HeartTotals(used, estimator);
+        var totals = new HeartTotals(used, estimator, options.Estimator);
         var preview = job.WantsPreview ? new HeartPreview(used, start, options.PreviewFrom ?? start, estimator) : null;
         double clock = (waveforms as WfdbReader)?.FrameRate ?? used.Max(channel => channel.SampleRate) ?? BeatClock;
         using (new HeartTables(job.Output, used, estimator, start, clock))
@@ -59,7 +60,7 @@ public static class HeartRateJob
             estimator.Finish();
         }
 
-        totals.Summarize(job, options.Estimator.Method);
+        totals.Summarize(job);
         return new HeartRateResult(totals, preview);
     }
 }

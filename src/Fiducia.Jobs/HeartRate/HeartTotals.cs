@@ -15,13 +15,17 @@ internal sealed class HeartTotals
 
     private readonly HeartChannel[] channels;
     private readonly HeartRateEstimator estimator;
+    private readonly HeartRateOptions options;
+    private readonly HeartRevisions revisions;
     private readonly long[] seconds = new long[Enum.GetValues<HeartRateStatus>().Length];
     private readonly (double Weight, double Quality, bool HadRate)[] sums;
     private double rateSum;
+    private long secondsOutside;
 
-    public HeartTotals(HeartChannel[] channels, HeartRateEstimator estimator)
+    public HeartTotals(HeartChannel[] channels, HeartRateEstimator estimator, HeartRateOptions options)
     {
-        (this.channels, this.estimator) = (channels, estimator);
+        (this.channels, this.estimator, this.options) = (channels, estimator, options);
+        revisions = new HeartRevisions(estimator);
         sums = new (double, double, bool)[channels.Length];
         estimator.BeatFound += _ => Beats++;
         estimator.RateFound += Add;
@@ -47,7 +51,7 @@ internal sealed class HeartTotals
 
     public long SecondsOf(HeartRateStatus status) => seconds[(int)status];
 
-    public void Summarize(JobContext job, HeartRateMethod method)
+    public void Summarize(JobContext job)
     {
         if (Seconds == 0)
         {
@@ -56,7 +60,7 @@ internal sealed class HeartTotals
 
         job.Summarize(new
         {
-            method,
+            method = options.Method,
             duration_s = Seconds,
             beats = Beats,
             mean_bpm = MeanRate,
@@ -66,6 +70,10 @@ internal sealed class HeartTotals
             artefact_s = SecondsOf(HeartRateStatus.Artefact),
             no_beats_s = SecondsOf(HeartRateStatus.NoBeats),
             no_signal_s = SecondsOf(HeartRateStatus.NoSignal),
+            conflict_s = SecondsOf(HeartRateStatus.Conflict),
+            too_fast_s = SecondsOf(HeartRateStatus.TooFast),
+            outside_range_s = secondsOutside,
+            provisional = revisions.Summary,
             beat_latency_s = estimator.BeatLatency,
             rate_latency_s = estimator.RateLatency,
             channels = Channels.Select(each => new
@@ -78,7 +86,29 @@ internal sealed class HeartTotals
                 delay_s = each.Delay,
             }),
         });
-        if (MeanRate is null)
+        Warn(job);
+    }
+
+    private void Warn(JobContext job)
+    {
+        if (secondsOutside > 0)
+        {
+            job.Warn($"For {secondsOutside} s the smoothed rate lies outside the range of {options.LowestRate:G4} to "
+                + $"{options.HighestRate:G4} a minute. If the subject's heart can do that, widen --bpm-range.");
+        }
+
+        if (SecondsOf(HeartRateStatus.Conflict) is > 0 and var conflict)
+        {
+            job.Warn($"For {conflict} s clean channels disagree, so there is no rate. "
+                + "Look at the waveforms where the status is conflict.");
+        }
+
+        if (SecondsOf(HeartRateStatus.TooFast) is > 0 and var tooFast)
+        {
+            job.Warn($"For {tooFast} s the waves repeat more than {options.HighestRate:G4} times a minute, too fast to count. "
+                + "For a small animal, give its range, as in --bpm-range 300,800.");
+        }
+        else if (MeanRate is null)
         {
             job.Warn("No heart rate was found. Check the channels' kinds and sample rate; if their units are wrong, add --ignore-units.");
         }
@@ -98,6 +128,7 @@ internal sealed class HeartTotals
         if (sample is { Rate: { } rate, SmoothedRate: { } smoothed })
         {
             rateSum += rate;
+            secondsOutside += smoothed < options.LowestRate || smoothed > options.HighestRate ? 1 : 0;
             (LowestRate, HighestRate) = (Math.Min(LowestRate ?? smoothed, smoothed), Math.Max(HighestRate ?? smoothed, smoothed));
         }
         else if (Dropped is [.., var last] && last.End == sample.Time && last.Status == sample.Status)

@@ -33,6 +33,7 @@ public sealed class HeartCommandTests : IDisposable
         Rate(Example, "--method", method).Succeeds();
         var rows = temp.Rows("out/rate.csv");
         Assert.All(rows, row => Assert.Equal(row["status"] == "ok", row["rate_bpm"] != "" && row["smoothed_bpm"] != ""));
+        Assert.All(rows, row => Assert.Equal(row["status"] == "ok", row["rate_sd_bpm"] != "" && row["smoothed_sd_bpm"] != ""));
         Assert.Contains(rows, row => row["status"] == "artefact");
         Assert.Equal(0.35, temp.Json("out/summary.json").GetProperty("channels")[2].GetProperty("delay_s").GetDouble(), 0.02);
     }
@@ -75,6 +76,41 @@ public sealed class HeartCommandTests : IDisposable
     }
 
     [Fact]
+    public void Rates_outside_the_stated_range_are_warned_of()
+    {
+        var (_, samples) = HeartRun.Record(new HeartScenario { Rate = 100 }, HeartRun.Ecg);
+        string table = temp.Write("t.csv", "ECG\n" + string.Concat(samples.Select(value => FormattableString.Invariant($"{value}\n"))));
+        Assert.Contains("too fast to count", Warnings("--rate", "1250"), StringComparison.Ordinal);
+        Assert.Equal("too-fast", temp.Rows("out/rate.csv")[5]["status"]);
+        Assert.Equal("[]", Warnings("--rate", "1250", "--bpm-range", "300,800"));
+        Assert.Equal(500, temp.Json("out/summary.json").GetProperty("mean_bpm").GetDouble(), 10.0);
+        Assert.Contains("outside the range of 120 to 220", Warnings("--rate", "250", "--bpm-range", "120,220"), StringComparison.Ordinal);
+        Assert.Equal(100, temp.Json("out/summary.json").GetProperty("mean_bpm").GetDouble(), 2.0);
+        Rate(table, "--rate", "100", "--bpm-range", "300,800").Fails(1, "beats need 150 to");
+        Rate(table, "--bpm-range", "800,300").Fails(2, "the lowest and then the highest");
+
+        string Warnings(params string[] options)
+        {
+            Rate([table, .. options]).Succeeds();
+            return temp.Json("out/summary.json").GetProperty("warnings").ToString();
+        }
+    }
+
+    [Fact]
+    public void The_summary_counts_the_provisional_results_that_were_revised()
+    {
+        CommandRun.Of("heart", "simulate", "--clean", "--rhythm", "sinus", "-o", temp["sim"]).Succeeds();
+        Rate(temp["sim/monitor.hea"]).Succeeds();
+        Assert.Equal((0, 0, 0), (Count("beats_withdrawn"), Count("rates_withdrawn"), Count("rates_revised")));
+        Assert.Equal(Times("out/beats.csv").Length, Count("beats") + Count("beats_added_later"));
+        Rate(Example).Succeeds();
+        Assert.InRange(Count("beats_withdrawn"), 1, 30);
+        Assert.InRange(Count("rates_revised"), 1, 40);
+
+        int Count(string key) => temp.Json("out/summary.json").GetProperty("provisional").GetProperty(key).GetInt32();
+    }
+
+    [Fact]
     public void The_snippet_in_the_manual_works()
     {
         var scenario = new HeartScenario { Duration = 20 };
@@ -87,12 +123,15 @@ public sealed class HeartCommandTests : IDisposable
         ]);
         var rates = new List<HeartRateSample>();
         estimator.RateFound += rates.Add;
+        var prompt = new List<Heartbeat>();
+        estimator.ProvisionalBeatFound += prompt.Add;
         estimator.Push(0, ecg);
         estimator.Push(1, pleth);
         double? phase = estimator.PhaseAt(20);
         estimator.Finish();
 
         Assert.NotNull(phase);
+        Assert.InRange(prompt[^1].Time, 18.8, 20);
         Assert.Equal(72, rates[10].SmoothedRate!.Value, 3.0);
     }
 
