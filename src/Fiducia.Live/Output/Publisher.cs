@@ -1,6 +1,7 @@
 using Fiducia.Catheters;
 using Fiducia.Formats.OpenIgtLink;
 using Fiducia.Formats.Text;
+using Fiducia.HeartRate;
 
 namespace Fiducia.Live;
 
@@ -55,6 +56,14 @@ internal sealed class Publisher(Func<IReadOnlyList<IgtlPeer>> clients)
     /// <summary>NaN says that there is none.</summary>
     public void PublishHeartRate(double beatsPerMinute) =>
         Add(forAll, "HeartRate", IgtlTime.Now, new SensorMessage([beatsPerMinute]));
+
+    public void PublishProvisional(HeartRateSample sample) => Add(
+        forAll, "HeartRateProvisional", IgtlTime.Now,
+        new SensorMessage([sample.SmoothedRate ?? double.NaN, sample.Rate ?? double.NaN, sample.RateDeviation ?? double.NaN]));
+
+    /// <summary>The beat is given by its age in seconds at the stamp of the samples that showed it.</summary>
+    public void PublishProvisional(Heartbeat beat, Moment seen) =>
+        Add(forAll, "HeartBeatProvisional", seen.Stamp, new SensorMessage([seen.Time - beat.Time, beat.Interval ?? double.NaN]));
 
     public void Flush(IReadOnlyList<Shown> items)
     {

@@ -16,31 +16,38 @@ internal sealed class HeartStage : IStage
     private readonly EcgSetup setup;
     private readonly Board board;
     private readonly Publisher publisher;
-    private readonly BeatFinder finder;
+    private readonly StampedRows finder;
     private readonly Queue<double> intervals = [], trace = [];
     private TableWriter? waveforms, beats;
     private Moment? latest;
+    private HeartRateSample? provisional;
     private double lastRow = double.NegativeInfinity, lastBeat, nextReport;
     private long rowCount;
 
     public HeartStage(EcgSetup setup, Board board, Publisher publisher)
     {
         (this.setup, this.board, this.publisher) = (setup, board, publisher);
-        finder = new BeatFinder(setup, Found);
+        finder = new StampedRows(setup.Channels, setup.Rate, estimator =>
+        {
+            estimator.BeatFound += Found;
+            estimator.ProvisionalBeatFound += beat => publisher.PublishProvisional(beat, latest!.Value);
+            estimator.ProvisionalRateFound += sample => publisher.PublishProvisional(provisional = sample);
+        });
     }
 
     public event Action<Heartbeat>? BeatFound;
 
     /// <summary>
-    /// The rate and the last seconds of the first channel; neither when the signal is stale. Safe from any thread.
+    /// The confirmed rate, the provisional one and the last seconds of the first channel; none when the signal is stale.
+    /// Safe from any thread.
     /// </summary>
-    public (double? Rate, double[] Trace) Read()
+    public (double? Rate, HeartRateSample? Provisional, double[] Trace) Read()
     {
         lock (trace)
         {
             bool fresh = latest?.Age <= board.StaleSeconds,
                 beating = intervals.Count > 0 && lastRow - lastBeat <= LongestPause + finder.Latency;
-            return (fresh && beating ? 60 / intervals.Average() : null, fresh ? [.. trace] : []);
+            return (fresh && beating ? 60 / intervals.Average() : null, fresh ? provisional : null, fresh ? [.. trace] : []);
         }
     }
 

@@ -33,8 +33,14 @@ internal static class PageState
             items = engine.Board.Items.Select(Describe),
             inputs = engine.Devices.Channels.Select(channel => Describe(channel, channel.Latest, engine)),
             events = engine.Board.Events.TakeLast(EventsShown),
-            heart = engine.Heart?.Read() is var (rate, trace)
-                ? new { rate, trace = trace.Select(value => double.IsFinite(value) ? (double?)value : null) } : null,
+            heart = engine.Heart?.Read() is var (rate, provisional, trace)
+                ? new
+                {
+                    rate,
+                    provisional = new { rate = provisional?.SmoothedRate, status = provisional?.Status },
+                    trace = trace.Select(value => double.IsFinite(value) ? (double?)value : null),
+                }
+                : null,
             sources = server.Sources.Select(source => new { source.Address, connected = source.Peers.Count > 0 }),
             clients = server.Clients.Peers.Count,
             recording = engine.Recording is { } folder ? folder.Failure is null ? "recording" : "recording stopped" : null,

@@ -78,9 +78,11 @@ function showControls() {
 }
 
 function showHeart() {
-  const { rate, trace = [] } = state?.heart ?? {}, canvas = byId("trace"), pen = canvas.getContext("2d");
+  const { rate, provisional, trace = [] } = state?.heart ?? {}, canvas = byId("trace"), pen = canvas.getContext("2d");
   byId("heart").hidden = !state?.heart;
   byId("rate").textContent = rate?.toFixed(0) ?? "–";
+  byId("provisional").textContent = provisional?.rate?.toFixed(0) ?? "–";
+  byId("verdict").textContent = provisional?.status === "ok" ? "a minute, provisional" : provisional?.status ?? "";
   const known = trace.filter(value => value !== null), low = Math.min(...known), span = Math.max(...known) - low || 1;
   pen.clearRect(0, 0, canvas.width, canvas.height);
   Object.assign(pen, { strokeStyle: "#3ecf9a", lineWidth: 2.5, lineJoin: "round" });
