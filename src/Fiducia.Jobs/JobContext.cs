@@ -17,6 +17,7 @@ internal sealed class JobContext(string command, string input, string folder, Ca
 
     private readonly List<string> warnings = [];
     private readonly JsonObject summary = [];
+    private readonly Dictionary<string, ColumnMap> columnMaps = [];
 
     public string Input => input;
 
@@ -64,7 +65,11 @@ internal sealed class JobContext(string command, string input, string folder, Ca
     public string InputFileNamed(string name) => Directory.Exists(Input) ? Path.Combine(Input, name) : Input;
 
     /// <summary>For the table reader: a map of columns as --columns takes it, and this job's warnings.</summary>
-    public TableOptions Tables(string? columns) => TableOptions.From(columns, Warn);
+    public TableOptions Tables(string? columns) => new()
+    {
+        Columns = columns is null ? null : columnMaps[columns] = columnMaps.GetValueOrDefault(columns) ?? ColumnMap.Parse(columns),
+        Warn = Warn,
+    };
 
     /// <summary>Goes to the caller and to summary.json, once.</summary>
     public void Warn(string message)
@@ -73,8 +78,7 @@ internal sealed class JobContext(string command, string input, string folder, Ca
         {
             if (warnings.Count <= MaxWarnings && !warnings.Contains(message))
             {
-                warnings.Add(warnings.Count < MaxWarnings ? message : "Further warnings are left out.");
-                OnWarning?.Invoke(warnings[^1]);
+                Tell(warnings.Count < MaxWarnings ? message : "Further warnings are left out.");
             }
         }
     }
@@ -101,8 +105,7 @@ internal sealed class JobContext(string command, string input, string folder, Ca
     /// <summary>Does the work, and protects every file that it reads from being replaced by a result.</summary>
     public void Do(Action work)
     {
-        InputFile.Watch(Output.Protect);
-        try
+        using (InputFile.Watch(Warn, Output.Protect))
         {
             if (File.Exists(Input))
             {
@@ -111,9 +114,10 @@ internal sealed class JobContext(string command, string input, string folder, Ca
 
             work();
         }
-        finally
+
+        foreach (string complaint in columnMaps.Values.SelectMany(map => map.Complaints()))
         {
-            InputFile.Watch(null);
+            Warn(complaint);
         }
     }
 
@@ -122,29 +126,22 @@ internal sealed class JobContext(string command, string input, string folder, Ca
     {
         string[] files = [.. Output.Names.Where(name => name != OutputFolder.ReportName)];
         string? shown = Input == "" || HidesInput ? null : Input;
-        Summarize(new SummaryFile { Command = command, Input = shown, Files = files, Warnings = WrittenWarnings });
-        Output.Json(OutputFolder.SummaryName, summary);
         Cancellation.ThrowIfCancellationRequested();
-        Output.Commit(EarlierFiles());
+        Output.Commit(Tell, command, () =>
+        {
+            Summarize(new SummaryFile { Command = command, Input = shown, Files = files, Warnings = WrittenWarnings });
+            return summary;
+        });
         return [.. files, OutputFolder.SummaryName];
     }
 
     public void Dispose() => Output.Dispose();
 
-    /// <summary>What the last run into this folder wrote, if it was of the same command.</summary>
-    private IReadOnlyList<string> EarlierFiles()
+    /// <summary>A warning that no limit holds back.</summary>
+    private void Tell(string message)
     {
-        string path = Path.Combine(Output.Folder, OutputFolder.SummaryName);
-        try
-        {
-            return File.Exists(path) && JsonFile.Read<SummaryFile>(path) is { Files: { } files } earlier && earlier.Command == command
-                ? files
-                : [];
-        }
-        catch (FiduciaException)
-        {
-            return [];
-        }
+        warnings.Add(message);
+        OnWarning?.Invoke(message);
     }
 
     /// <summary>Readers begin a message with their file, which is the input or lies beside it.</summary>

@@ -4,12 +4,15 @@ using Fiducia.Formats.Tables;
 
 namespace Fiducia.Jobs;
 
-/// <summary>Collects a run's files in a hidden folder, and moves them into place only when all are whole.</summary>
+/// <summary>
+/// Collects a run's files in a hidden folder, and moves them into place only when all are whole. It replaces or removes only
+/// what a run wrote and nobody has changed.
+/// </summary>
 internal sealed class OutputFolder : IDisposable
 {
     public const string SummaryName = "summary.json", ReportName = "report.html";
 
-    private const string StagingPrefix = ".unfinished-";
+    private const string StagingPrefix = ".unfinished-", ClaimSuffix = ".lock";
 
     private static readonly ConcurrentDictionary<OutputFolder, bool> Open = [];
 
@@ -19,13 +22,18 @@ internal sealed class OutputFolder : IDisposable
     private readonly string staging;
     private readonly bool existed;
 
+    // Held while the run lives, which tells its hidden folder from that of a run that was killed.
+    private readonly FileStream claim;
+
     public OutputFolder(string folder)
     {
         Folder = folder;
         existed = Directory.Exists(folder);
         try
         {
-            staging = Directory.CreateDirectory(Path.Combine(folder, StagingPrefix + Path.GetRandomFileName())).FullName;
+            staging = Path.Combine(Directory.CreateDirectory(folder).FullName, StagingPrefix + Path.GetRandomFileName());
+            claim = Claim(staging);
+            Directory.CreateDirectory(staging);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -67,7 +75,7 @@ internal sealed class OutputFolder : IDisposable
             throw new FiduciaException($"'{name}' cannot name an output file, since it leads out of the output folder.");
         }
 
-        RefuseToReplaceInput(name);
+        RefuseToReplace(name);
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         return path;
     }
@@ -76,38 +84,50 @@ internal sealed class OutputFolder : IDisposable
 
     public void Json(string name, object value) => JsonFile.Write(PathFor(name), value);
 
-    /// <summary>Moves the files into place. The summary goes last, so a folder that has one is complete.</summary>
-    /// <param name="earlier">An earlier run's results, which go unless this run has read them.</param>
-    public void Commit(IEnumerable<string>? earlier = null)
+    /// <summary>Moves the files into place.</summary>
+    /// <param name="warn">Told of each file that is in the way, and is kept under another name.</param>
+    public void Commit(Action<string> warn) => Commit(warn, null, null);
+
+    /// <summary>The same for a job. Its summary goes last, so a folder that has one is complete.</summary>
+    /// <param name="warn">Told of each file that is in the way, and is kept under another name.</param>
+    /// <param name="command">What this command's last run wrote goes, unless this run has read it.</param>
+    /// <param name="summary">Asked for after the last warning.</param>
+    public void Commit(Action<string> warn, string? command, Func<object>? summary)
     {
         lock (moving)
         {
-            string[] names = [.. Names.OrderBy(name => name == SummaryName)];
-            Array.ForEach(names, RefuseToReplaceInput);
-            if (names.Contains(SummaryName))
-            {
-                // An earlier run's report would contradict these results.
-                RefuseToReplaceInput(ReportName);
-                File.Delete(Path.Combine(Folder, SummaryName));
-                File.Delete(Path.Combine(Folder, ReportName));
-            }
+            List<(string Name, string Checksum)> results = [.. Names.Select(Stamp)];
+            string[] names = [.. results.Select(result => result.Name), .. summary is null ? [] : new[] { SummaryName }];
+            Array.ForEach(names, RefuseToReplace);
+            using var ledger = new OutputLedger(Folder);
+            string[] stale = summary is null ? [] : Stale(ledger, command);
 
-            // Chosen from the folder's own files, so that no name in an edited summary can lead out of it.
-            string[] stale = [.. earlier?.Except(names) ?? []];
-            foreach (string path in stale.Length == 0 ? [] : Directory.GetFiles(Folder))
+            // Hidden files are Fiducia's own notes.
+            foreach (string name in names.Where(name => name[0] != '.' && Path.Exists(Path.Combine(Folder, name))))
             {
-                if (stale.Contains(Path.GetFileName(path)) && !inputs.ContainsKey(RealPath(path)))
+                if (!ledger.Vouches(name) && !results.Exists(result => result.Name == name && ledger.Holds(name, result.Checksum)))
                 {
-                    File.Delete(path);
+                    warn($"{name} in the output folder is not as Fiducia wrote it, so it is kept as {MoveAside(name)}.");
                 }
             }
 
-            foreach (string name in names)
+            if (summary is not null)
+            {
+                Json(SummaryName, summary());
+                results.Add(Stamp(SummaryName));
+                File.Delete(Path.Combine(Folder, SummaryName));
+            }
+
+            Array.ForEach([.. stale.Except(names)], name => File.Delete(Path.Combine(Folder, name)));
+            foreach ((string name, string checksum) in results)
             {
                 string target = Path.Combine(Folder, name);
                 Directory.CreateDirectory(Path.GetDirectoryName(target)!);
                 File.Move(Path.Combine(staging, name), target, overwrite: true);
+                ledger.Record(name, checksum);
             }
+
+            ClearAbandoned();
         }
     }
 
@@ -119,7 +139,11 @@ internal sealed class OutputFolder : IDisposable
             {
                 if (Open.TryRemove(this, out _))
                 {
-                    Directory.Delete(staging, recursive: true);
+                    using (claim)
+                    {
+                        Directory.Delete(staging, recursive: true);
+                    }
+
                     if (!existed && !Directory.EnumerateFileSystemEntries(Folder).Any())
                     {
                         Directory.Delete(Folder);
@@ -132,6 +156,9 @@ internal sealed class OutputFolder : IDisposable
             }
         }
     }
+
+    private static FileStream Claim(string staging) => new(
+        staging + ClaimSuffix, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
 
     /// <summary>The full path with every link followed.</summary>
     private static string RealPath(string path)
@@ -146,9 +173,63 @@ internal sealed class OutputFolder : IDisposable
         return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 
-    private void RefuseToReplaceInput(string name)
+    private (string Name, string Checksum) Stamp(string name) => (name, OutputLedger.ChecksumOf(Path.Combine(staging, name)));
+
+    /// <summary>The earlier results that would contradict the new ones: any report, and the files of the same command.</summary>
+    private string[] Stale(OutputLedger ledger, string? command)
+    {
+        SummaryFile? earlier = SummaryFile.TryRead(Path.Combine(Folder, SummaryName));
+        if (earlier is not null)
+        {
+            ledger.Adopt(earlier);
+        }
+
+        // Chosen from the folder's own files, so that no name in an edited summary can lead out of it.
+        string[] listed = [ReportName, .. earlier?.Command == command ? earlier?.Files ?? [] : []];
+        return [.. new DirectoryInfo(Folder).EnumerateFiles()
+            .Where(file => listed.Contains(file.Name) && ledger.Vouches(file.Name) && !inputs.ContainsKey(RealPath(file.FullName)))
+            .Select(file => file.Name)];
+    }
+
+    /// <summary>Renames events.csv to events.kept.csv, or to events.kept-2.csv if that is taken, and gives the new name.</summary>
+    private string MoveAside(string name)
+    {
+        int dot = (name + ".").IndexOf('.', name.LastIndexOf('/') + 1);
+        string kept = Enumerable.Range(1, int.MaxValue).Select(number => name.Insert(dot, number == 1 ? ".kept" : $".kept-{number}"))
+            .First(free => !Path.Exists(Path.Combine(Folder, free)) && !Path.Exists(Path.Combine(staging, free)));
+        File.Move(Path.Combine(Folder, name), Path.Combine(Folder, kept));
+        return kept;
+    }
+
+    private void ClearAbandoned()
+    {
+        foreach (DirectoryInfo other in new DirectoryInfo(Folder).GetDirectories(StagingPrefix + "*"))
+        {
+            try
+            {
+                string inside = RealPath(other.FullName) + Path.DirectorySeparatorChar;
+                if (other.Name != Path.GetFileName(staging) && other.LinkTarget is null
+                    && !inputs.Keys.Any(input => input.StartsWith(inside, StringComparison.Ordinal)))
+                {
+                    using FileStream taken = Claim(other.FullName);
+                    other.Delete(recursive: true);
+                }
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                // Its run is still at work, or is another user's.
+            }
+        }
+    }
+
+    private void RefuseToReplace(string name)
     {
         string target = Path.Combine(Folder, name);
+        if (Directory.Exists(target))
+        {
+            throw new FiduciaException($"{target} is a folder, and a result needs its name. Choose another folder with -o.");
+        }
+
         if (inputs.ContainsKey(RealPath(target)))
         {
             throw new FiduciaException($"{target} is an input, and the results would replace it. Choose another folder with -o.");

@@ -8,36 +8,28 @@ namespace Fiducia.Jobs;
 /// <summary>Reads files of poses for a job, with progress. A prefix, such as "reference-", names a second file's flags.</summary>
 internal sealed class PoseSource(JobContext job, PoseSelection selection, string prefix = "")
 {
+    private readonly TableOptions options = job.Tables(selection.Columns);
+
     /// <summary>Every tool's readings, one at a time. Only the columns and the freedom apply.</summary>
     public IEnumerable<PoseReading> Stream(string path, string stage = "Reading poses")
     {
-        Freedom most = selection.Dof ?? Freedom.Full;
-        return StreamFile(path, stage).Select(reading => reading.Freedom > most ? reading with { Freedom = most } : reading);
+        bool warned = false;
+        foreach (PoseReading reading in StreamFile(path, stage))
+        {
+            if (reading.Freedom < selection.Dof && !warned)
+            {
+                warned = true;
+                job.Warn(
+                    $"--{prefix}dof {(int)selection.Dof} has no effect: {path} gives only {(int)reading.Freedom} degrees of freedom.");
+            }
+
+            yield return reading.Freedom > selection.Dof ? reading with { Freedom = selection.Dof.Value } : reading;
+        }
     }
 
     /// <summary>The readings of the tool that is selected, or of all, one at a time.</summary>
-    public IEnumerable<PoseReading> StreamSelected(string path)
-    {
-        string? wanted = selection.Select;
-        Dictionary<string, bool> chosen = [];
-        foreach (PoseReading reading in Stream(path))
-        {
-            if (!chosen.TryGetValue(reading.Tool, out bool keep))
-            {
-                keep = chosen[reading.Tool] = wanted is null || PoseRecording.Names(wanted, reading.Tool);
-            }
-
-            if (keep)
-            {
-                yield return reading;
-            }
-        }
-
-        if (!chosen.ContainsValue(true))
-        {
-            throw PoseRecording.NoSuchTool(path, wanted!, chosen.Keys);
-        }
-    }
+    public IEnumerable<PoseReading> StreamSelected(string path) =>
+        selection.Select is { } wanted ? StreamOne(path, wanted) : Stream(path);
 
     /// <summary>Every tool, in memory. Only the columns and the freedom apply.</summary>
     public PoseRecording ReadAll(string path) => PoseFile.Collect(Stream(path), path);
@@ -57,9 +49,19 @@ internal sealed class PoseSource(JobContext job, PoseSelection selection, string
             .RelativeTo(frame);
     }
 
+    private IEnumerable<PoseReading> StreamOne(string path, string wanted)
+    {
+        List<string> tools = [];
+        foreach ((PoseReading reading, _) in ToolNames.Match(Stream(path), [wanted], tools, path).Where(match => match.Wanted == 0))
+        {
+            yield return reading;
+        }
+
+        _ = ToolNames.Find(wanted, tools, path) ?? throw PoseRecording.NoSuchTool(path, wanted, tools);
+    }
+
     private IEnumerable<PoseReading> StreamFile(string path, string stage)
     {
-        TableOptions options = job.Tables(selection.Columns);
         FileStream? file = File.Exists(path) ? InputFile.Open(path) : null;
         double length = file?.CanSeek == true ? Math.Max(1, file.Length) : 1;
         foreach (PoseReading reading in file is null ? PoseFile.Stream(path, options) : PoseFile.Stream(file, path, options))

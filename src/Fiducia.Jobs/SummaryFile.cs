@@ -20,4 +20,18 @@ internal sealed record SummaryFile
 
     [JsonExtensionData]
     public Dictionary<string, JsonElement>? Figures { get; set; }
+
+    /// <summary>Null unless the file is a summary of ours.</summary>
+    public static SummaryFile? TryRead(string path)
+    {
+        try
+        {
+            return File.Exists(path) && JsonFile.Read<SummaryFile>(path) is var summary
+                && summary.Command.StartsWith("fiducia ", StringComparison.Ordinal) ? summary : null;
+        }
+        catch (FiduciaException)
+        {
+            return null;
+        }
+    }
 }

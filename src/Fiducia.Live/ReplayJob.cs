@@ -1,6 +1,7 @@
 using Fiducia.Formats.OpenIgtLink;
 using Fiducia.Formats.Studies;
 using Fiducia.Formats.Tables;
+using Fiducia.Formats.Text;
 
 namespace Fiducia.Live;
 
@@ -21,7 +22,10 @@ public static class ReplayJob
     {
         Require.Within(options.Speed, 1, 100);
         var notices = new Notices(options.Warn ?? (_ => { }));
-        IEnumerable<DeviceFrame> frames = Frames(recording, TableOptions.From(options.Columns, notices.Warn));
+        using IDisposable watch = InputFile.Watch(notices.Warn);
+        ColumnMap? columns = options.Columns is null ? null : ColumnMap.Parse(options.Columns);
+        IEnumerable<DeviceFrame> frames =
+            WithComplaints(Frames(recording, new TableOptions { Columns = columns, Warn = notices.Warn }), columns, notices);
 
         // A file that cannot be read is refused before a port is opened.
         _ = frames.First();
@@ -36,6 +40,14 @@ public static class ReplayJob
         var player = new Player(endpoint, notices.Warn) { Speed = options.Speed };
         return TimeSpan.FromSeconds(player.Play(options.Loop ? DeviceFrames.Looped(frames) : frames, opened(endpoint)));
     }
+
+    // By the first frame every table is open, so what the map has not served by then it never will.
+    private static IEnumerable<DeviceFrame> WithComplaints(IEnumerable<DeviceFrame> frames, ColumnMap? columns, Notices notices) =>
+        frames.Select((frame, index) =>
+        {
+            (index == 0 ? columns?.Complaints().ToList() : null)?.ForEach(notices.Warn);
+            return frame;
+        });
 
     private static IEnumerable<DeviceFrame> Frames(string path, TableOptions options)
     {

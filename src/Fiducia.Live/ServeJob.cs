@@ -1,4 +1,5 @@
 using Fiducia.Catheters;
+using Fiducia.Formats.Text;
 
 namespace Fiducia.Live;
 
@@ -16,7 +17,13 @@ public static class ServeJob
     internal static LiveServer Open(string setup, ServeOptions options, Func<LiveServer, IDisposable>? openViewer = null)
     {
         options.PermittedAddress();
-        return new LiveServer(new LiveSetup(setup), options, openViewer);
+        return new LiveServer(Read(), options, openViewer);
+
+        LiveSetup Read()
+        {
+            using IDisposable watch = InputFile.Watch(options.Warn ?? (_ => { }));
+            return new LiveSetup(setup);
+        }
     }
 
     /// <summary>Closes the server before it returns, so that the recording is whole.</summary>

@@ -16,7 +16,7 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
         Member[] due = [.. mine.Where(member => parsed.GetValue(options.Redo) || member.Receipt is not { Error: null })];
 
         // This also finds out, before any work, whether the folder can be written.
-        CohortTable.Write(folder, all);
+        CohortTable.Write(folder, all, terminal.Warn);
         double[] shares = new double[due.Length];
         int failed = 0;
         var parallel = new ParallelOptions
@@ -41,7 +41,7 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
             Show(1);
         });
 
-        CohortTable.Write(folder, all);
+        CohortTable.Write(folder, all, terminal.Warn);
         terminal.Say($"{due.Length - failed} done, {mine.Length - due.Length} already done, {failed} failed. "
             + $"See {Path.Combine(folder, CohortTable.Name)}");
         return failed == 0 ? ExitCode.Done : ExitCode.NoResult;
@@ -54,7 +54,7 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
         {
             using var run = new AnalysisRun(parsed, terminal, member.Input, member.Folder, progress);
             run.Run(work);
-            Receipt.For(member.Request, [.. files, .. run.Job.Output.Inputs]).Save(member.Folder);
+            Receipt.For(member.Request, [.. files, .. run.Job.Output.Inputs]).Save(member.Folder, terminal.Warn);
             terminal.Say($"{member.Input}: done");
             return true;
         }
@@ -63,7 +63,7 @@ internal sealed class Cohort(ParseResult parsed, Terminal terminal, CohortOption
             terminal.Fail(AnalysisRun.WithInput(member.Input, message));
             if (!File.Exists(member.Folder))
             {
-                Receipt.For(member.Request, files, message).Save(member.Folder);
+                Receipt.For(member.Request, files, message).Save(member.Folder, terminal.Warn);
             }
 
             return false;

@@ -16,19 +16,19 @@ internal static class CohortTable
     private static readonly string[] FirstColumns = ["input", "folder", "outcome", "message"];
 
     /// <summary>Writes what is on disk, whichever shard made it, and again if a shard finishes meanwhile.</summary>
-    public static void Write(string folder, Cohort.Member[] members)
+    public static void Write(string folder, Cohort.Member[] members, Action<string> warn)
     {
         Receipt?[] written, receipts = Array.ConvertAll(members, member => member.Receipt);
         do
         {
             written = receipts;
-            Write(folder, members, [.. members.Zip(written, Row)]);
+            Write(folder, members, [.. members.Zip(written, Row)], warn);
             receipts = Array.ConvertAll(members, member => member.Receipt);
         }
         while (!receipts.Select(Outcome).SequenceEqual(written.Select(Outcome)));
     }
 
-    private static void Write(string folder, Cohort.Member[] members, OrderedDictionary<string, string>[] rows)
+    private static void Write(string folder, Cohort.Member[] members, OrderedDictionary<string, string>[] rows, Action<string> warn)
     {
         using var output = new OutputFolder(folder);
         Array.ForEach(members, member => output.Protect(member.Input));
@@ -42,7 +42,7 @@ internal static class CohortTable
             }
         }
 
-        output.Commit();
+        output.Commit(warn);
     }
 
     private static string Outcome(Receipt? receipt) => receipt is null ? "pending" : receipt.Error is null ? "done" : "failed";

@@ -37,11 +37,11 @@ internal sealed record Receipt
         }
     }
 
-    public void Save(string folder)
+    public void Save(string folder, Action<string> warn)
     {
         using var output = new OutputFolder(folder);
         output.Json(FileName, this);
-        output.Commit();
+        output.Commit(warn);
     }
 
     private static string Stamp(string path) =>

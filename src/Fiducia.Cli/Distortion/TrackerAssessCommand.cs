@@ -31,6 +31,7 @@ internal static class TrackerAssessCommand
             }
             else
             {
+                run.NoteUnused("--rigid-pair takes no reference", [pairs.Lag, pairs.Spacing, .. pairs.Reference.All]);
                 string path = pairing.MeasuredPath(run.Job.Input);
                 RigidPairReport.Show(run, RigidPairJob.Run(run.Job, path, (first, second), pairing.Measured));
             }

@@ -36,6 +36,11 @@ internal static class TrackerCorrectCommand
                     run.Say("The poses are in the reference instrument's frame. --frame tracker keeps the tracker's.");
                 }
 
+                if (!result.IsInReferenceFrame && run.Get(frame) == Frame.Reference)
+                {
+                    run.NoteUnused("the fit did not register the instruments, so they share one frame", frame);
+                }
+
                 Show(run, result.Tally);
             }).WithExample("fiducia tracker correct examples/tracker/check.csv --model examples/tracker/model.json -o out/correct");
     }

@@ -52,6 +52,10 @@ internal sealed class AnalysisRun : IDisposable
     /// <summary>Did the user type this option?</summary>
     public bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    /// <summary>Warns of each of these options that was typed, though it never reaches the job.</summary>
+    public void NoteUnused(string why, params Option[] options) =>
+        Array.ForEach(Array.FindAll(options, Has), option => Job.Warn($"{option.Name} is not used: {why}."));
+
     /// <summary>Where a result will be, for messages.</summary>
     public string PathOf(string name) => Path.Combine(Job.Output.Folder, name);
 

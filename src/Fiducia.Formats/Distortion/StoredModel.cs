@@ -34,6 +34,9 @@ internal sealed record StoredModel
 
     public required Pose TrackerToReference { get; init; }
 
+    [Description("After a registration: the sensor's pose on the reference body.")]
+    public Pose? SensorToBody { get; init; }
+
     [Description("The centre and axes of the sampled box.")]
     public required Pose BoxToTracker { get; init; }
 
@@ -57,6 +60,7 @@ internal sealed record StoredModel
         HarmonicDegree = (model.Field.Directions as Harmonics)?.Degree,
         Roll = (model.Field.Directions as Harmonics)?.Roll,
         TrackerToReference = model.TrackerToReference,
+        SensorToBody = model.SensorToBody,
         BoxToTracker = model.Field.Box.BoxToTracker,
         HalfSize = model.Field.Box.HalfSize,
         Coefficients = [.. model.Field.Coefficients.Select(block =>
@@ -82,7 +86,10 @@ internal sealed record StoredModel
         var box = new SampledBox(BoxToTracker, HalfSize);
         Matrix[] blocks = [.. Coefficients.Select(block => new Matrix(block, block.Length / PoseError.Size, PoseError.Size))];
         return new DistortionModel(new ErrorField(box, Places(), Directions(), blocks, Freedom), Uncertainty.ToMap(box),
-            TrackerToReference);
+            TrackerToReference)
+        {
+            SensorToBody = SensorToBody,
+        };
     }
 
     private bool Fits(double[]? block) =>

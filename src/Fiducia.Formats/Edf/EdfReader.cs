@@ -50,7 +50,7 @@ internal sealed class EdfReader : IWaveformReader
         long[] sent = new long[signals.Length];
         double? firstOnset = null;
         double end = 0;
-        for (; (header.Records <= 0 || records < header.Records) && ReadRecord(record); records++)
+        for (; ReadRecord(record); records++)
         {
             if (header.Discontinuous)
             {
@@ -65,6 +65,11 @@ internal sealed class EdfReader : IWaveformReader
             {
                 Send(index, record, sink);
             }
+        }
+
+        if (header.Records > 0 && records > header.Records)
+        {
+            warn(FormattableString.Invariant($"{name} announces {header.Records} data records, but has {records}. All are read."));
         }
     }
 
@@ -81,7 +86,7 @@ internal sealed class EdfReader : IWaveformReader
     private bool ReadRecord(byte[] record)
     {
         int got = stream.ReadAtLeast(record, record.Length, throwOnEndOfStream: false);
-        if (got < record.Length && (got > 0 || header.Records > 0))
+        if (got < record.Length && (records < header.Records || got > 0 && records != header.Records))
         {
             warn(FormattableString.Invariant($"{name} is cut short: it ends after {records} whole data records."));
         }

@@ -8,7 +8,13 @@ namespace Fiducia.Formats.Itk;
 /// <summary>x ↦ Linear x + Offset.</summary>
 internal readonly record struct AffineMap(Mat3 Linear, Vec3 Offset)
 {
-    public static AffineMap operator *(in AffineMap a, in AffineMap b) => new(a.Linear * b.Linear, a * b.Offset);
+    /// <summary>The point that it was stated about, which as a rule lies in the anatomy.</summary>
+    public Vec3 Centre { get; init; }
+
+    public static AffineMap operator *(in AffineMap a, in AffineMap b) => new(a.Linear * b.Linear, a * b.Offset)
+    {
+        Centre = b.Centre == Vec3.Zero && a.Centre != Vec3.Zero ? b.Linear.Inverse() * (a.Centre - b.Offset) : b.Centre,
+    };
 
     public static Vec3 operator *(in AffineMap map, Vec3 point) => map.Linear * point + map.Offset;
 }
@@ -53,10 +59,24 @@ internal static class ItkTransformFile
             : throw lines.Error("the parameters should be numbers with spaces between.");
     }
 
-    public static IEnumerable<Pose> ReadPoses(Stream stream, string name) => Read(stream, name).Select(map =>
-        PoseNumbers.FromMatrix(map.Linear) is { } rotation
-            ? Lps.Flip(new Pose(map.Offset, rotation)).Inverse()
-            : throw new FiduciaException($"{name} scales, shears or mirrors, so it is not a pose. Use a rigid transform."));
+    /// <summary>A map that is nearly rigid gives the pose that agrees with it at its centre.</summary>
+    public static IEnumerable<Pose> ReadPoses(Stream stream, string name, Action<string>? warn = null) =>
+        Read(stream, name).Select(map =>
+        {
+            const double NotableShare = 5e-4;
+            Rotation rotation = PoseNumbers.FromMatrix(map.Linear)
+                ?? throw new FiduciaException($"{name} scales, shears or mirrors, so it is not a pose. Use a rigid transform.");
+            Mat3 excess = map.Linear - rotation.ToMatrix();
+            double share = Math.Max(excess.Row0.Length, Math.Max(excess.Row1.Length, excess.Row2.Length));
+            if (share > NotableShare)
+            {
+                warn?.Invoke(FormattableString.Invariant($"{name} scales or shears by {100 * share:0.##} %, which a pose cannot. ")
+                    + FormattableString.Invariant(
+                        $"The pose agrees with it at its centre, and is {100 * share:0.##} mm off at 100 mm from there."));
+            }
+
+            return Lps.Flip(new Pose(map * map.Centre - rotation * map.Centre, rotation)).Inverse();
+        });
 
     public static void Write(string path, in Pose childToParent)
     {
@@ -72,26 +92,33 @@ internal static class ItkTransformFile
     private static AffineMap? Map(string type, double[] p, double[] fixedValues)
     {
         string kind = type.EndsWith("_3_3", StringComparison.Ordinal) ? type.Split('_')[0] : "";
-        if (kind == "TranslationTransform" && p.Length == 3)
+        Vec3? centre = fixedValues.Length >= 3 ? Vec3.From(fixedValues) : null;
+        return (kind, p.Length) switch
         {
-            return new AffineMap(Mat3.Identity, Vec3.From(p));
-        }
-
-        Mat3? linear = (kind, p.Length) switch
-        {
-            ("AffineTransform" or "MatrixOffsetTransformBase" or "Rigid3DTransform", 12) =>
-                new Mat3(Vec3.From(p), Vec3.From(p.AsSpan(3)), Vec3.From(p.AsSpan(6))),
-            ("VersorRigid3DTransform", 6) =>
-                Rotation.FromQuaternion(Math.Sqrt(Math.Max(0, 1 - Vec3.From(p).LengthSquared)), p[0], p[1], p[2]).ToMatrix(),
-
-            // A fourth fixed parameter of 1 is ComputeZYX.
-            ("Euler3DTransform", 6) =>
-                (fixedValues is [_, _, _, 1] ? About(2) * About(1) * About(0) : About(2) * About(0) * About(1)).ToMatrix(),
+            ("IdentityTransform", 0) => new AffineMap(Mat3.Identity, Vec3.Zero),
+            ("TranslationTransform", 3) => new AffineMap(Mat3.Identity, At(0)),
+            ("AffineTransform" or "MatrixOffsetTransformBase" or "Rigid3DTransform" or "ScalableAffineTransform"
+                or "FixedCenterOfRotationAffineTransform", 12) => Centred(new Mat3(At(0), At(3), At(6)), At(9), centre),
+            ("CenteredAffineTransform", 15) => Centred(new Mat3(At(0), At(3), At(6)), At(12), At(9)),
+            ("VersorRigid3DTransform", 6) => Centred(Versor(), At(3), centre),
+            ("Similarity3DTransform", 7) => Centred(p[6] * Versor(), At(3), centre),
+            ("ScaleVersor3DTransform", 9) => Centred(Versor() + Mat3.Diagonal(p[6] - 1, p[7] - 1, p[8] - 1), At(3), centre),
+            ("QuaternionRigidTransform", 7) when PoseNumbers.FromQuaternion([p[3], p[0], p[1], p[2]]) is { } turn =>
+                Centred(turn.ToMatrix(), At(4), centre),
+            ("Euler3DTransform", 6) => Centred(Euler(), At(3), centre),
+            ("CenteredEuler3DTransform", 9) => Centred(Euler(), At(6), At(3)),
             _ => null,
         };
-        return linear is { } a && fixedValues.Length >= 3
-            ? new AffineMap(a, Vec3.From(p.AsSpan(^3)) + Vec3.From(fixedValues) - a * Vec3.From(fixedValues))
-            : null;
+
+        static AffineMap? Centred(Mat3 linear, Vec3 shift, Vec3? centre) =>
+            centre is { } c ? new AffineMap(linear, shift + c - linear * c) { Centre = c } : null;
+
+        Vec3 At(int first) => Vec3.From(p.AsSpan(first));
+
+        Mat3 Versor() => Rotation.FromQuaternion(Math.Sqrt(Math.Max(0, 1 - At(0).LengthSquared)), p[0], p[1], p[2]).ToMatrix();
+
+        // A fourth fixed parameter of 1 is ComputeZYX.
+        Mat3 Euler() => (fixedValues is [_, _, _, 1] ? About(2) * About(1) * About(0) : About(2) * About(0) * About(1)).ToMatrix();
 
         Rotation About(int axis) => Rotation.FromRotationVector(p[axis] * Vec3.Unit(axis));
     }

@@ -170,9 +170,13 @@ internal static class JsonFile
         text.TrimStart() is not ['{' or '[' or '/', ..] ? "A JSON file starts with {. Is it the right file?"
         : text.Count(c => c is '{' or '[') > text.Count(c => c is '}' or ']')
             ? "A bracket is never closed: the file may be cut short."
-        : text.AsSpan().ContainsAny('“', '”') ? "Use straight quotation marks, not curly ones."
+        : HasCurlyQuoteAt(text, error) ? "Use straight quotation marks, not curly ones."
         : error.Message.Contains("escap", StringComparison.Ordinal) ? "Write paths with / or \\\\, and keep each text on one line."
         : WithoutPosition(error);
+
+    // Within a text, curly marks are no fault. One that should have closed a text shows only at the line's end or the next mark.
+    private static bool HasCurlyQuoteAt(string text, JsonException error) =>
+        text.Split('\n').ElementAtOrDefault((int)(error.LineNumber ?? 0)) is { } line && line.AsSpan().ContainsAny('“', '”');
 
     private static string WithoutPosition(JsonException error) =>
         error.Message.Split([" Path: ", " LineNumber: "], StringSplitOptions.None)[0];

@@ -17,15 +17,20 @@ internal sealed partial record FilPositions(IReadOnlyList<ArraySensor> Sensors, 
     // Two channels of a sensor whose directions have a larger cosine than this cannot be two of its axes.
     private const double MostParallel = 0.5;
 
+    private const double LeastSizeMm = 50;
+
     public static FilPositions Read(TableReader table)
     {
         Column[] columns = table.RequireAll(Columns);
         Dictionary<ChannelName, string> names = [];
+        Dictionary<string, string> spellings = new(StringComparer.OrdinalIgnoreCase);
         List<(ChannelName Channel, Vec3? Position, Vec3? Direction)> rows = [];
         while (table.Read())
         {
             string name = table.Name(columns[0]);
             (ChannelName channel, Vec3? direction) = (Split(name), table.VectorOrNull(columns[4..]));
+            spellings.TryAdd(channel.Sensor, channel.Sensor);
+            channel = channel with { Sensor = spellings[channel.Sensor] };
             if (!names.TryAdd(channel, name) || names.Count > 3 * ArraySetup.MostMembers)
             {
                 throw table.Error(
@@ -43,13 +48,24 @@ internal sealed partial record FilPositions(IReadOnlyList<ArraySensor> Sensors, 
             [.. rows.GroupBy(row => row.Channel.Sensor).Select(sensor => Assemble(table, [.. sensor], toMillimetres))], names);
     }
 
-    /// <summary>Writes positions in mm, under the names that a layout gave, or else as SENSOR-X.</summary>
-    public static void Write(TableWriter table, IEnumerable<ChannelEstimate> channels, FilPositions? layout)
+    /// <summary>Writes under a layout's names, or else as SENSOR-X, in the unit that MNE will take the positions to have.</summary>
+    public static void Write(
+        TableWriter table, IEnumerable<ChannelEstimate> channels, FilPositions? layout, Action<string>? warn = null)
     {
+        // MNE takes a size of 50 to 500 as mm, of 5 to 50 as cm, and one under 0.05 as metres.
+        double size = SizeOf([.. channels.Select(channel => channel.Position)]);
+        bool inMetres = size < LeastSizeMm;
+        if (inMetres || size >= 10 * LeastSizeMm)
+        {
+            warn?.Invoke(inMetres
+                ? $"The array is under {LeastSizeMm} mm across, so positions.tsv is in metres: MNE would take mm for cm."
+                : $"The array is over {10 * LeastSizeMm} mm across, so MNE will not take positions.tsv to be in mm, as it is.");
+        }
+
         foreach (ChannelEstimate channel in channels)
         {
             table.Text(layout?.Names.GetValueOrDefault(new(channel.Sensor, channel.Axis)) ?? $"{channel.Sensor}-{channel.Axis}")
-                .Vector(channel.Position).Axis(channel.Direction).EndRow();
+                .Vector((inMetres ? 1e-3 : 1) * channel.Position, decimals: inMetres ? 7 : 4).Axis(channel.Direction).EndRow();
         }
     }
 
@@ -71,16 +87,22 @@ internal sealed partial record FilPositions(IReadOnlyList<ArraySensor> Sensors, 
     // The file states no unit. Like MNE, take the power of ten, from mm to m, that makes the array 50 to 500 mm across.
     private static double GuessUnit(Vec3[] positions)
     {
-        double Range(int axis) => Numerics.Statistics.Quantile(positions.Select(p => p[axis]), 0.9) - Numerics.Statistics.Quantile(
-            positions.Select(p => p[axis]),
-            0.1);
-        double size = new Vec3(Range(0), Range(1), Range(2)).Length;
+        double size = SizeOf(positions);
 
         // A patch of a few sensors in mm is small too, but lies a head's radius from the origin.
         const double LeastHeadRadiusMm = 40;
-        return !(size > 0) || positions.Max(position => position.Length) > LeastHeadRadiusMm
-            ? 1
-            : size < 0.5 ? 1000 : size < 5 ? 100 : 10;
+        double reach = positions.Select(position => position.Length).DefaultIfEmpty().Max();
+        return reach > LeastHeadRadiusMm ? 1
+            : size == 0 ? (reach < 1 ? 1000 : 1)
+            : size < 0.5 ? 1000 : size < 5 ? 100 : size < LeastSizeMm ? 10 : 1;
+    }
+
+    // As MNE measures it: the diagonal of the box that holds the middle four fifths along each axis.
+    private static double SizeOf(Vec3[] positions)
+    {
+        double Quantile(int axis, double share) => Numerics.Statistics.Quantile(positions.Select(p => p[axis]), share);
+        double Range(int axis) => Quantile(axis, 0.9) - Quantile(axis, 0.1);
+        return new Vec3(Range(0), Range(1), Range(2)).Length;
     }
 
     private static ArraySensor Assemble(

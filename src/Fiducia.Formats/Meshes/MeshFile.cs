@@ -1,4 +1,5 @@
 using System.Text;
+using Fiducia.Formats.Slicer;
 using Fiducia.Formats.Text;
 
 namespace Fiducia.Formats.Meshes;
@@ -7,6 +8,8 @@ namespace Fiducia.Formats.Meshes;
 internal static class MeshFile
 {
     public const int MaxBytes = 256 << 20;
+
+    private const int HeaderBytes = 512;
 
     // Beyond any room, and still finite as a float in the viewer.
     private const double MaxCoordinate = 1e9;
@@ -20,6 +23,12 @@ internal static class MeshFile
         try
         {
             TriangleMesh mesh = Parse(bytes, name);
+            bool isLps = IsLps(bytes);
+            for (int i = 0; isLps && i < mesh.Vertices.Count; i++)
+            {
+                mesh.Vertices[i] = Lps.Flip(mesh.Vertices[i]);
+            }
+
             return mesh.TriangleCount == 0
                 ? throw new FiduciaException("it has no triangles. Export a surface, not points or a volume.")
                 : mesh.Corners.Any(corner => corner < 0 || corner >= mesh.Vertices.Count)
@@ -33,12 +42,17 @@ internal static class MeshFile
         }
     }
 
+    // Slicer notes the system in the header's free text. The zeros of UTF-16 are passed over.
+    private static bool IsLps(byte[] bytes) =>
+        Encoding.Latin1.GetString([.. bytes.Take(HeaderBytes).Where(part => part != 0)])
+            .Contains("SPACE=LPS", StringComparison.OrdinalIgnoreCase);
+
     private static TriangleMesh Parse(byte[] bytes, string name)
     {
         // A binary STL's header is free text, so only its length tells.
         if (StlMesh.IsBinary(bytes))
         {
-            return StlMesh.ReadBinary(bytes);
+            return StlMesh.ReadBinary(bytes, name);
         }
 
         bool marked =

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using Fiducia.Formats.Text;
 using Fiducia.Geometry;
 
 namespace Fiducia.Formats.Meshes;
@@ -12,13 +13,18 @@ internal static class StlMesh
     // Some writers pad the end. Text in place of the count would promise gigabytes.
     private const int MaxPadding = 1024;
 
-    public static bool IsBinary(ReadOnlySpan<byte> bytes) =>
-        bytes.Length >= HeaderSize && bytes.Length - HeaderSize - TriangleSize * TriangleCount(bytes) is >= 0 and <= MaxPadding;
+    public static bool IsBinary(ReadOnlySpan<byte> bytes) => bytes.Length >= HeaderSize && (FitsCount(bytes) || IsMiscounted(bytes));
 
-    public static TriangleMesh ReadBinary(byte[] bytes)
+    public static TriangleMesh ReadBinary(byte[] bytes, string name)
     {
+        long count = IsMiscounted(bytes) ? (bytes.Length - HeaderSize) / TriangleSize : TriangleCount(bytes);
+        if (count != TriangleCount(bytes))
+        {
+            InputFile.Warn?.Invoke($"{name} announces {TriangleCount(bytes)} triangles, but has {count}. Those are read.");
+        }
+
         double At(int offset) => BinaryPrimitives.ReadSingleLittleEndian(bytes.AsSpan(offset));
-        return Merge(Enumerable.Range(0, 3 * (int)TriangleCount(bytes))
+        return Merge(Enumerable.Range(0, 3 * (int)count)
             .Select(corner => HeaderSize + corner / 3 * TriangleSize + (corner % 3 + 1) * VectorSize)
             .Select(offset => new Vec3(At(offset), At(offset + 4), At(offset + 8))));
     }
@@ -42,6 +48,14 @@ internal static class StlMesh
 
         return closed && corners.Count % 3 == 0 ? Merge(corners) : throw MeshScanner.CutShort();
     }
+
+    private static bool FitsCount(ReadOnlySpan<byte> bytes) =>
+        bytes.Length - HeaderSize - TriangleSize * TriangleCount(bytes) is >= 0 and <= MaxPadding;
+
+    // Whole triangles to the very end, which are not padding. The zeros of the count and of the spare bytes rule out text.
+    private static bool IsMiscounted(ReadOnlySpan<byte> bytes) =>
+        bytes.Length > HeaderSize && (bytes.Length - HeaderSize) % TriangleSize == 0 && bytes[HeaderSize - 1] == 0
+        && bytes.Slice(HeaderSize + TriangleSize - 2, 2) is [0, 0] && bytes[^TriangleSize..].ContainsAnyExcept("\0 "u8);
 
     private static long TriangleCount(ReadOnlySpan<byte> bytes) =>
         BinaryPrimitives.ReadUInt32LittleEndian(bytes[(HeaderSize - 4)..]);

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using Fiducia.Formats.Poses;
 using Fiducia.Formats.Tables;
 using Fiducia.Formats.Text;
@@ -9,18 +11,20 @@ namespace Fiducia.Formats.Ndi;
 /// An export of NDI Track. A row holds a group of cells for each tool, which starts with "Port …" and may end in any number
 /// of markers, so the header gives a field's place within a group but not within the row.
 /// </summary>
-internal sealed class NdiTrackFile
+internal sealed partial class NdiTrackFile
 {
     private const string GroupStart = "Port";
 
-    private static readonly string[] Translation = ["tx", "ty", "tz"], Quaternion = ["q0", "qx", "qy", "qz"];
+    private static readonly (string Ours, string Theirs)[] Translation = [("x_mm", "tx"), ("y_mm", "ty"), ("z_mm", "tz")],
+        Quaternion = [("qw", "q0"), ("qx", "qx"), ("qy", "qy"), ("qz", "qz")];
 
     private readonly LineReader lines;
     private readonly Cells cells;
-    private readonly int[] poseFields;
-    private readonly int stateField, timeField;
+    private readonly Column[] poseFields;
+    private readonly Column? stateField, timeField;
+    private readonly HashSet<string> sharedPorts = [];
 
-    private NdiTrackFile(LineReader lines, Action<string>? warn)
+    private NdiTrackFile(LineReader lines, TableOptions options)
     {
         this.lines = lines;
         ReadOnlySpan<char> line;
@@ -31,27 +35,45 @@ internal sealed class NdiTrackFile
 
         cells = new Cells(line.Contains('\t') ? '\t' : line.Contains(';') ? ';' : ',');
         cells.Split(line);
-        string[] group = [.. cells.ToArray().Skip(1).Select(Spelling.Key)
-            .TakeWhile((name, i) => i == 0 || !name.StartsWith("port", StringComparison.Ordinal))];
-        bool rotated = Quaternion.All(group.Contains);
-        poseFields = [.. Translation.Concat(rotated ? Quaternion : []).Select(name => Array.IndexOf(group, name))];
-        (stateField, timeField) = (Array.IndexOf(group, "state"), Array.IndexOf(group, "timesec"));
-        if (poseFields.Contains(-1))
+        string[] group = [.. cells.ToArray().Skip(1)
+            .TakeWhile((name, i) => i == 0 || !name.StartsWith(GroupStart, StringComparison.OrdinalIgnoreCase))];
+        Column?[] position = [.. Translation.Select(Field)], rotation = [.. Quaternion.Select(Field)];
+        bool rotated = !rotation.Contains(null);
+        poseFields = [.. position.Concat(rotated ? rotation : []).OfType<Column>()];
+        (stateField, timeField) = (Field((ColumnNames.Status, "state")), Field((ColumnNames.Time, "timesec")));
+        if (position.Contains(null))
         {
             throw lines.Error("this NDI Track export has no Tx, Ty and Tz. Record it again with the tools' transforms.");
         }
 
         if (!rotated)
         {
-            warn?.Invoke($"Only positions are read from {lines.Name}. For rotations, set NDI Track to record quaternions.");
+            options.Warn?.Invoke($"Only positions are read from {lines.Name}. For rotations, set NDI Track to record quaternions.");
+        }
+
+        // A mapped field goes by its name, or by its column's number for the first tool, and serves every tool.
+        Column? Field((string Ours, string Theirs) names)
+        {
+            ColumnMap.Entry? entry = options.Columns?.Find(names.Ours);
+            int index = Array.FindIndex(group, name => Spelling.Key(name) == Spelling.Key(entry?.Source ?? names.Theirs));
+            if (entry is null)
+            {
+                return index < 0 ? null : new Column(index);
+            }
+
+            options.Columns!.Heed(entry);
+            index = index < 0 && int.TryParse(entry.Source, CultureInfo.InvariantCulture, out int number) ? number - 2 : index;
+            return index > 0 && index < group.Length ? new Column(index, entry.Scale) : throw new FiduciaException(
+                $"{lines.Name} has no column {Spelling.Quote(entry.Source)}, which --columns gives for '{entry.Name}'."
+                + $"{Spelling.Suggest(entry.Source, group)} Each tool's columns are {Spelling.List(group.Skip(1))}.");
         }
     }
 
-    public static IEnumerable<PoseReading> Read(Stream stream, string name, Action<string>? warn)
+    public static IEnumerable<PoseReading> Read(Stream stream, string name, TableOptions options)
     {
         using var lines = new LineReader(stream, name);
-        var file = new NdiTrackFile(lines, warn);
-        for (int frame = 0; file.NextRow(frame, warn) is { } row; frame++)
+        var file = new NdiTrackFile(lines, options);
+        for (int frame = 0; file.NextRow(frame, options.Warn) is { } row; frame++)
         {
             foreach (PoseReading reading in row)
             {
@@ -72,7 +94,7 @@ internal sealed class NdiTrackFile
 
             int[] starts = [.. Enumerable.Range(0, cells.Count)
                 .Where(i => cells[i].StartsWith(GroupStart, StringComparison.OrdinalIgnoreCase))];
-            int needed = starts.Length == 0 ? int.MaxValue : starts[^1] + poseFields.Max() + 1;
+            int needed = starts.Length == 0 ? int.MaxValue : starts[^1] + poseFields.Max(field => field.Index) + 1;
             if (lines.IsUnterminated && cells.Count <= needed)
             {
                 warn?.Invoke($"{lines.Name} is cut short in line {lines.LineNumber}. That row is left out.");
@@ -80,30 +102,48 @@ internal sealed class NdiTrackFile
             }
 
             return cells.Count >= needed
-                ? [.. starts.Select(start => Reading(start, frame))]
+                ? [.. starts.Zip(Tools(starts), (start, tool) => Reading(start, tool, frame))]
                 : throw lines.Error("the row lacks a tool's fields. Delete it, or export the recording again.");
         }
 
         return null;
     }
 
-    private PoseReading Reading(int start, int frame)
+    [GeneratedRegex(@"Channel\s*:\s*([0-9]+)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Channel();
+
+    // What follows the colon is the tool's model, its serial number and, since a port can carry two sensors, its channel.
+    private string[] Tools(int[] starts)
+    {
+        string[] titles = Array.ConvertAll(starts, start => cells[start].ToString());
+        string[] ports = Array.ConvertAll(titles, title => title.Split(':')[0].Trim());
+        sharedPorts.UnionWith(ports.Where((port, i) => Array.IndexOf(ports, port) < i));
+        return [.. ports.Select((port, i) => Channel().Match(titles[i]).Groups[1].Value switch
+        {
+            "" or "0" when !sharedPorts.Contains(port) => port,
+            "" => FormattableString.Invariant($"{port} Channel {ports.Take(i).Count(other => other == port)}"),
+            var channel => $"{port} Channel {channel}",
+        })];
+    }
+
+    private PoseReading Reading(int start, string tool, int frame)
     {
         Pose? pose = null;
         bool rotated = poseFields.Length > Translation.Length;
-        if ((stateField < 0 || cells[start + stateField].Equals("OK", StringComparison.OrdinalIgnoreCase))
-            && Array.ConvertAll(poseFields, field => Number(start + field)) is var values && !PoseNumbers.IsLost(values))
+        if ((stateField is not { } state || cells[start + state.Index].Equals("OK", StringComparison.OrdinalIgnoreCase))
+            && Array.ConvertAll(poseFields, field => Number(start, field)) is var values && !PoseNumbers.IsLost(values))
         {
             Rotation? rotation = rotated ? PoseNumbers.FromQuaternion(values.AsSpan(3)) : Rotation.Identity;
             pose = new Pose(Vec3.From(values), rotation ?? throw lines.Error("Q0, Qx, Qy and Qz are not a unit quaternion."));
         }
 
-        // What follows the colon is the tool's model and serial number.
-        return new PoseReading(cells[start].ToString().Split(':')[0].Trim(), frame, pose, rotated ? Freedom.Full : Freedom.Position)
+        return new PoseReading(tool, frame, pose, rotated ? Freedom.Full : Freedom.Position)
         {
-            Time = timeField >= 0 && Number(start + timeField) is var time && double.IsFinite(time) ? time : null,
+            Time = timeField is { } clock && Number(start, clock) is var time && double.IsFinite(time) ? time : null,
         };
     }
+
+    private double Number(int start, Column field) => field.Scale * Number(start + field.Index);
 
     private double Number(int cell) =>
         NumberText.TryParse(cells[cell], out double value, cells[cell].Contains('.') ? '.' : ',') ? value

@@ -9,7 +9,7 @@ namespace Fiducia.Formats.Plus;
 /// The transforms of a PLUS sequence file, which are fields of its MetaImage or NRRD header, such as
 /// <c>Seq_Frame0007_StylusToTrackerTransform</c>. The images after the header are never read.
 /// </summary>
-internal sealed class PlusSequenceReader(LineReader lines)
+internal sealed class PlusSequenceReader(LineReader lines, Action<string>? warn)
 {
     public const string FramePrefix = "Seq_Frame", TransformSuffix = "Transform";
 
@@ -19,18 +19,18 @@ internal sealed class PlusSequenceReader(LineReader lines)
     private string? frameNumber;
     private int frames;
     private double statedFrames;
-    private bool isNrrd;
+    private bool isNrrd, hasTransforms;
 
     public static IEnumerable<PoseReading> Read(Stream stream, string name, Action<string>? warn)
     {
-        using var lines = new LineReader(stream, name);
-        foreach (PoseReading reading in new PlusSequenceReader(lines).Readings(warn))
+        using var lines = new LineReader(stream, name, binaryFollows: true);
+        foreach (PoseReading reading in UnseenTools.Mark(new PlusSequenceReader(lines, warn).Readings(), name, warn))
         {
             yield return reading;
         }
     }
 
-    private IEnumerable<PoseReading> Readings(Action<string>? warn)
+    private IEnumerable<PoseReading> Readings()
     {
         bool closed = false, lineIsCut = false;
         while (!closed && lines.TryRead(out ReadOnlySpan<char> line))
@@ -67,6 +67,17 @@ internal sealed class PlusSequenceReader(LineReader lines)
             yield return reading;
         }
 
+        if (whole && !hasTransforms)
+        {
+            throw new FiduciaException(
+                $"{lines.Name} has no poses: it is an image, or a sequence that was recorded without transforms.");
+        }
+
+        if (whole && frames > statedFrames && statedFrames > 0)
+        {
+            warn?.Invoke(FormattableString.Invariant($"{lines.Name} announces {statedFrames} frames, but has {frames}. All are read."));
+        }
+
         if (!whole || frames < statedFrames)
         {
             warn?.Invoke(
@@ -90,6 +101,7 @@ internal sealed class PlusSequenceReader(LineReader lines)
         double? time = stamp is null ? null : Numbers(stamp, 1)[0];
         List<PoseReading> readings = [.. fields.Keys.Where(key => key.EndsWith(TransformSuffix, StringComparison.Ordinal))
             .Select(key => new PoseReading(key[..^TransformSuffix.Length], frames, PoseOf(key), Freedom.Full) { Time = time })];
+        hasTransforms |= readings.Count > 0;
         fields.Clear();
         frames++;
         return readings;
@@ -99,7 +111,7 @@ internal sealed class PlusSequenceReader(LineReader lines)
     private Pose? PoseOf(string key) =>
         (fields.GetValueOrDefault(key + "Status").Text ?? fields.GetValueOrDefault("Status").Text ?? "OK")
             .Equals("OK", StringComparison.OrdinalIgnoreCase)
-            ? PoseNumbers.FromHomogeneous(Numbers(key, 16))
+            ? PoseNumbers.FromHomogeneous(Numbers(key, 16), lines.Name)
             : null;
 
     private double[] Numbers(string key, int count) =>

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Fiducia.Formats.Poses;
+using Fiducia.Formats.Text;
 using Fiducia.Geometry;
 
 namespace Fiducia.Formats.Plus;
@@ -13,6 +14,7 @@ internal sealed class PlusSequenceWriter : IDisposable
     private readonly StreamWriter text;
     private readonly bool isNrrd;
     private readonly long countPosition;
+    private readonly Dictionary<string, string> toolOfName = new(StringComparer.OrdinalIgnoreCase);
     private int? sourceFrame;
     private int frames;
 
@@ -29,15 +31,6 @@ internal sealed class PlusSequenceWriter : IDisposable
         text.WriteLine(new string(' ', CountWidth));
     }
 
-    /// <summary>PLUS needs a name of the form FromTo, in letters and digits.</summary>
-    public static string TransformName(string tool)
-    {
-        string name = string.Concat(tool.Where(char.IsAsciiLetterOrDigit));
-        name = name == "" ? "Tool" : char.ToUpperInvariant(name[0]) + name[1..];
-        return Enumerable.Range(1, Math.Max(0, name.Length - 3)).Any(i => name.AsSpan(i) is ['T', 'o', >= 'A' and <= 'Z', ..])
-            ? name : $"{name}ToTracker";
-    }
-
     /// <summary>Readings of one frame must come together. One without a time is stamped with its frame's number.</summary>
     public void Write(in PoseReading reading)
     {
@@ -48,7 +41,14 @@ internal sealed class PlusSequenceWriter : IDisposable
             Field("ImageStatus", "INVALID");
         }
 
-        string key = TransformName(reading.Tool) + PlusSequenceReader.TransformSuffix;
+        string name = reading.Frames.PlusName;
+        if (!toolOfName.TryAdd(name, reading.Tool) && !toolOfName[name].Equals(reading.Tool, StringComparison.OrdinalIgnoreCase))
+        {
+            throw new FiduciaException($"{Spelling.Quote(toolOfName[name])} and {Spelling.Quote(reading.Tool)} would both be {name} "
+                + "to PLUS, which keeps only the letters A to Z and digits. Rename one, or export them one at a time with --select.");
+        }
+
+        string key = name + PlusSequenceReader.TransformSuffix;
         Field(key, PoseNumbers.FormatList(PoseNumbers.ToHomogeneous(reading.Pose ?? Pose.Identity)));
         Field(key + "Status", reading.Pose is null ? "INVALID" : "OK");
     }

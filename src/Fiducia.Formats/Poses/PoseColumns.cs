@@ -11,7 +11,8 @@ internal sealed class PoseColumns
 {
     public const string ReferencePrefix = "ref_";
 
-    private static readonly string[] MatrixPosition = ["m03", "m13", "m23"];
+    private static readonly string[] MatrixPosition = ["m03", "m13", "m23"],
+        LpsPosition = ["l", "p", "s"], RasPosition = ["r", "a", "s"];
 
     // In order of preference. q0 beside qx can only be the scalar.
     private static readonly Form[] Forms =
@@ -19,7 +20,7 @@ internal sealed class PoseColumns
         new(ColumnNames.Quaternion, Freedom.Full, "a unit quaternion", PoseNumbers.FromQuaternion),
         new(["q0", "qx", "qy", "qz"], Freedom.Full, "a unit quaternion", PoseNumbers.FromQuaternion),
         new(["m00", "m01", "m02", "m10", "m11", "m12", "m20", "m21", "m22"], Freedom.Full, "a rotation matrix",
-            m => PoseNumbers.FromMatrix(new Mat3(Vec3.From(m), Vec3.From(m[3..]), Vec3.From(m[6..])))),
+            m => PoseNumbers.FromMatrix(Matrix(m))),
         new(["rotvec_x_deg", "rotvec_y_deg", "rotvec_z_deg"], Freedom.Full, "", v =>
             Rotation.FromRotationVector(Math.PI / 180 * Vec3.From(v))),
         new(["rotvec_x_rad", "rotvec_y_rad", "rotvec_z_rad"], Freedom.Full, "", v => Rotation.FromRotationVector(Vec3.From(v))),
@@ -46,8 +47,16 @@ internal sealed class PoseColumns
         form = Array.Find(Forms, f => options.Columns?.Find(prefix + f.Names[0]) is not null)
             ?? Array.Find(Forms, f => f.Names.All(Has))
             ?? Array.Find(Forms, f => f.Names.Count(Has) > 1);
-        string[] position = !Has(ColumnNames.Position[0]) && Has(MatrixPosition[0]) ? MatrixPosition : ColumnNames.Position;
+        string[] position = Has(ColumnNames.Position[0]) ? ColumnNames.Position
+            : Has(MatrixPosition[0]) ? MatrixPosition
+            : Array.Find([LpsPosition, RasPosition], names => names.All(Has)) ?? ColumnNames.Position;
         columns = table.RequireAll([.. position.Concat(form?.Names ?? []).Select(name => prefix + name)]);
+        IsSlicerTable = position == LpsPosition || position == RasPosition;
+        for (int axis = 0; position == LpsPosition && axis < 2; axis++)
+        {
+            columns[axis] = columns[axis] with { Scale = -columns[axis].Scale };
+        }
+
         foreach ((_, string doubt) in Ambiguous.Where(other => form is null && (Has(other.Column) || Has(other.Column + "_deg"))))
         {
             options.Warn?.Invoke($"Only positions are read from {table.FileName}: {doubt}.");
@@ -61,6 +70,9 @@ internal sealed class PoseColumns
     /// <summary>Every column that a pose can have.</summary>
     public static IEnumerable<string> Names =>
         ColumnNames.Position.Concat(MatrixPosition).Concat(Forms.SelectMany(form => form.Names));
+
+    /// <summary>Slicer's table of points, whose columns name the coordinate system. Its positions become RAS.</summary>
+    public bool IsSlicerTable { get; }
 
     public Freedom Freedom => form?.Freedom ?? Freedom.Position;
 
@@ -83,12 +95,19 @@ internal sealed class PoseColumns
             return null;
         }
 
+        if (form?.Names.Length == 9 && values[3..].ContainsAnyExcept(0))
+        {
+            PoseNumbers.WarnOfScale(Matrix(values[3..]), table.FileName);
+        }
+
         return (form is null ? Rotation.Identity : form.Convert(values[3..])) is { } rotation
             ? new Pose(Vec3.From(values), rotation)
             : !values[3..].ContainsAnyExcept(0) ? null
             : throw table.Error(
                 columns[3], $"{string.Join(',', form!.Names)} are not {form.Meaning}. Check which columns hold them.");
     }
+
+    private static Mat3 Matrix(ReadOnlySpan<double> m) => new(Vec3.From(m), Vec3.From(m[3..]), Vec3.From(m[6..]));
 
     private static bool IsPresent(TableReader table, TableOptions options, string name) =>
         options.Columns?.Find(name) is not null || table.Header.Any(other => Spelling.Key(other) == Spelling.Key(name));

@@ -24,7 +24,8 @@ internal static partial class PoseFile
     public static PoseRecording Collect(IEnumerable<PoseReading> readings, string source)
     {
         PoseTrack[] tracks =
-            [.. readings.Take(MaxReadings + 1).GroupBy(r => r.Tool).Select(tool => new PoseTrack(source, tool.Key, [.. tool]))];
+            [.. readings.Take(MaxReadings + 1).GroupBy(r => r.Tool, StringComparer.OrdinalIgnoreCase)
+                .Select(tool => new PoseTrack(source, tool.Key, [.. tool]))];
         return tracks.Sum(track => track.Readings.Count) <= MaxReadings
             ? new PoseRecording(source, tracks)
             : throw new FiduciaException($"{source} has over {MaxReadings} readings, the limit for this command. Split it.");
@@ -50,22 +51,13 @@ internal static partial class PoseFile
     public static IEnumerable<PoseReading> Stream(Stream stream, string name, TableOptions? options = null)
     {
         using Stream owned = stream;
-        Dictionary<string, double?> lastTimes = [];
+        var screen = new PoseScreen(name, options?.Warn);
         foreach (PoseReading reading in Parse(InputFile.Unpack(stream, name), name, options ?? new()))
         {
-            if (reading.Time <= lastTimes.GetValueOrDefault(reading.Tool))
-            {
-                options?.Warn?.Invoke($"{name} has times that {(reading.Time < lastTimes[reading.Tool] ? "go back" : "repeat")}.");
-            }
-
-            lastTimes[reading.Tool] = reading.Time;
-            yield return lastTimes.Count <= MaxTools ? reading : throw new FiduciaException($"{name} names over {MaxTools} tools.");
+            yield return screen.Pass(reading);
         }
 
-        if (lastTimes.Count == 0)
-        {
-            throw new FiduciaException($"{name} has no poses.");
-        }
+        screen.Finish();
     }
 
     private static IEnumerable<PoseReading> Parse(PeekedStream bytes, string name, TableOptions options)
@@ -73,11 +65,12 @@ internal static partial class PoseFile
         // Without its zeros, the start of UTF-16 text reads as ASCII too.
         string head = Encoding.ASCII.GetString([.. bytes.Head.ToArray().Where(b => b is > 0 and < 128)]).TrimStart();
         return head.StartsWith('{') ? MarkupsJson.Read(bytes, name)
-            : FcsvStart().IsMatch(head) ? Fcsv.Read(bytes, name)
+            : FcsvStart().IsMatch(head) ? Fcsv.Read(bytes, name, options.Warn)
             : SequenceStart().IsMatch(head) ? PlusSequenceReader.Read(bytes, name, options.Warn)
-            : NdiStart().IsMatch(head) ? NdiTrackFile.Read(bytes, name, options.Warn)
+            : NdiStart().IsMatch(head) ? NdiTrackFile.Read(bytes, name, options)
             : head.StartsWith("#Insight Transform", StringComparison.OrdinalIgnoreCase)
-            ? ItkTransformFile.ReadPoses(bytes, name).Select((pose, frame) => new PoseReading("", frame, pose, Freedom.Full))
+            ? ItkTransformFile.ReadPoses(bytes, name, options.Warn)
+                .Select((pose, frame) => new PoseReading("", frame, pose, Freedom.Full))
             : PoseTable.Read(bytes, name, options);
     }
 

@@ -41,12 +41,28 @@ internal static class PoseNumbers
             : null;
     }
 
+    /// <summary>Warns of a matrix that passes for a rotation, but scales by more than rounding explains.</summary>
+    public static void WarnOfScale(in Mat3 matrix, string source)
+    {
+        const double Rounding = 0.006;
+        if (Math.Abs(Math.Cbrt(matrix.Determinant) - 1) > Rounding)
+        {
+            InputFile.Warn?.Invoke($"{source} has matrices that scale by about 1 %. A pose has no scale, so that is left out.");
+        }
+    }
+
     /// <summary>From a 4 × 4 matrix, row after row; null if it is not rigid.</summary>
-    public static Pose? FromHomogeneous(ReadOnlySpan<double> m) =>
-        !IsLost(m) && m[12..] is [0, 0, 0, 1]
-            && FromMatrix(new Mat3(Vec3.From(m), Vec3.From(m[4..]), Vec3.From(m[8..]))) is { } rotation
-            ? new Pose(new Vec3(m[3], m[7], m[11]), rotation)
-            : null;
+    public static Pose? FromHomogeneous(ReadOnlySpan<double> m, string source)
+    {
+        var linear = new Mat3(Vec3.From(m), Vec3.From(m[4..]), Vec3.From(m[8..]));
+        if (IsLost(m) || m[12..] is not [0, 0, 0, 1] || FromMatrix(linear) is not { } rotation)
+        {
+            return null;
+        }
+
+        WarnOfScale(linear, source);
+        return new Pose(new Vec3(m[3], m[7], m[11]), rotation);
+    }
 
     public static double[] ToHomogeneous(in Pose pose)
     {

@@ -20,4 +20,14 @@ internal readonly record struct PoseReading(string Tool, int Frame, Pose? Pose, 
 
     /// <summary>Null unless the file is a table of pairs.</summary>
     public Freedom? ReferenceFreedom { get; init; }
+
+    /// <summary>The frame that the pose is in, where the tool's name does not say.</summary>
+    public string? InFrame { get; init; }
+
+    public PoseFrames Frames => InFrame is null ? PoseFrames.Of(Tool) : PoseFrames.Of(Tool) with { To = InFrame };
+
+    /// <summary>The reading with a pose in another frame. A name that states the frames is changed to suit.</summary>
+    public PoseReading MovedTo(string frame, Pose? pose) => PoseFrames.Of(Tool) is { To: not null } named
+        ? this with { Pose = pose, Tool = (named with { To = frame }).PlusName, InFrame = null }
+        : this with { Pose = pose, InFrame = frame };
 }

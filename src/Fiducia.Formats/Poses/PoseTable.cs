@@ -7,13 +7,15 @@ namespace Fiducia.Formats.Poses;
 /// <summary>Poses from a table: ours, a foreign one by its column map, or bare numbers whose shape leaves no doubt.</summary>
 internal static class PoseTable
 {
+    public const string FrameColumn = "in_frame";
+
     private const string ToolColumn = "tool", SensorColumn = "sensor", LabelColumn = "label";
 
     private static readonly string[] LostWords = ["lost", "missing", "invalid", "outofview", "outofvolume", "disabled"];
 
     private static readonly string[] KnownColumns =
     [
-        ColumnNames.Time, ColumnNames.Status, ToolColumn, SensorColumn, LabelColumn,
+        ColumnNames.Time, ColumnNames.Status, ToolColumn, SensorColumn, LabelColumn, FrameColumn,
         .. PoseColumns.Names, .. PoseColumns.Names.Select(name => PoseColumns.ReferencePrefix + name),
     ];
 
@@ -33,6 +35,7 @@ internal static class PoseTable
         PoseColumns? reference = PoseColumns.Reference(table, options);
         Column? timeColumn = table.Find(ColumnNames.Time), tools = table.Find(ToolColumn) ?? table.Find(SensorColumn);
         Column? labels = table.Find(LabelColumn), statuses = table.Find(ColumnNames.Status);
+        Column? frames = table.Find(FrameColumn), defined = own.IsSlicerTable ? table.Find("defined") : null;
         HashSet<string> inFrame = [];
         (int frame, int atOrigin, double? lastTime) = (0, 0, null);
         while (table.Read())
@@ -48,6 +51,7 @@ internal static class PoseTable
             inFrame.Add(tool);
             lastTime = time;
             Pose? pose = statuses is { } status && LostWords.Contains(Spelling.Key(table.Text(status).ToString())) ? null
+                : defined is { } placed && table.Text(placed) is "0" ? null
                 : own.Read();
             if (own.Freedom == Freedom.Position && pose?.Position == Vec3.Zero && ++atOrigin == 2)
             {
@@ -59,6 +63,7 @@ internal static class PoseTable
             {
                 Time = time,
                 Label = labels is { } label ? table.Text(label).ToString() : null,
+                InFrame = frames is { } stated && !table.IsMissing(stated) ? table.Name(stated) : null,
                 Reference = reference?.Read(),
                 ReferenceFreedom = reference?.Freedom,
             };
@@ -67,10 +72,12 @@ internal static class PoseTable
 
     private static void WarnOfUnknownNames(TableOptions options)
     {
-        foreach (string name in options.Columns?.Entries.Select(entry => entry.Name) ?? [])
+        foreach (ColumnMap.Entry entry in options.Columns?.Entries ?? [])
         {
+            string name = entry.Name;
             if (!KnownColumns.Any(known => Spelling.Key(known) == Spelling.Key(name)))
             {
+                options.Columns!.Heed(entry);
                 options.Warn?.Invoke(
                     $"--columns names {Spelling.Quote(name)}, which is no part of a pose.{Spelling.Suggest(name, KnownColumns)}");
             }
@@ -94,7 +101,7 @@ internal static class PoseTable
             {
                 Pose? pose = PoseNumbers.IsLost(values) ? null
                     : width == 3 ? new Pose(Vec3.From(values), Rotation.Identity)
-                    : PoseNumbers.FromHomogeneous(values) ?? throw NotRigid(table);
+                    : PoseNumbers.FromHomogeneous(values, table.FileName) ?? throw NotRigid(table);
                 filled = 0;
                 yield return new PoseReading("", frame++, pose, width == 3 ? Freedom.Position : Freedom.Full);
             }

@@ -8,6 +8,8 @@ internal sealed record PoseTrack(string Source, string Name, IReadOnlyList<PoseR
 {
     public Freedom Freedom => Readings.Min(reading => reading.Freedom);
 
+    public PoseFrames Frames => Readings[0].Frames;
+
     public bool HasTimes => Readings.All(reading => reading.Time is not null);
 
     public int Lost => Readings.Count(reading => reading.Pose is null);
@@ -27,11 +29,24 @@ internal sealed record PoseTrack(string Source, string Name, IReadOnlyList<PoseR
     public PoseTrack RelativeTo(PoseTrack other)
     {
         Dictionary<int, Pose?> frames = other.Require(Freedom.Full, "a frame to be relative to").ByFrame();
-        return this with
-        {
-            Readings = [.. Readings.Select(r => r with { Pose = frames.GetValueOrDefault(r.Frame)?.Inverse() * r.Pose })],
-        };
+        other.RequireSeen();
+        Frames.RequireSameFrame(other.Frames, Source);
+        string frame = other.Frames.From;
+        PoseReading[] moved = [.. Readings.Select(r => r.MovedTo(frame, frames.GetValueOrDefault(r.Frame)?.Inverse() * r.Pose))];
+        return new PoseTrack(Source, moved[0].Tool, moved);
     }
+
+    public void RequireSeen()
+    {
+        if (Lost == Readings.Count)
+        {
+            throw NeverSeen(Source, Name);
+        }
+    }
+
+    public static FiduciaException NeverSeen(string source, string tool) => new(
+        $"{source} never has a pose{(tool == "" ? "" : $" of {Spelling.Quote(tool)}")}: it is lost or out of view throughout. "
+        + "Record again with it in view, or choose another tool.");
 
     public Dictionary<int, Pose?> ByFrame() =>
         Readings.DistinctBy(reading => reading.Frame).ToDictionary(r => r.Frame, r => r.Pose);
@@ -40,11 +55,6 @@ internal sealed record PoseTrack(string Source, string Name, IReadOnlyList<PoseR
 /// <summary>A whole pose file, a track a tool.</summary>
 internal sealed record PoseRecording(string Source, IReadOnlyList<PoseTrack> Tracks)
 {
-    /// <summary><c>Stylus</c> names <c>StylusToTracker</c>, and <c>10</c> names <c>Port 10</c>.</summary>
-    public static bool Names(string wanted, string tool) =>
-        Spelling.Key(tool) is var key && Spelling.Key(wanted) is var name
-            && (key == name || key == $"{name}totracker" || key == $"port{name}");
-
     public static FiduciaException NoSuchTool(string source, string wanted, IEnumerable<string> tools) => new(
         $"{source} has no tool {Spelling.Quote(wanted)}. " +
             (tools.Any(tool => tool != "") ? $"It has {Spelling.List(tools)}." : "It names none."));
@@ -55,8 +65,8 @@ internal sealed record PoseRecording(string Source, IReadOnlyList<PoseTrack> Tra
         IEnumerable<string> names = Tracks.Select(track => track.Name);
         if (name is not null)
         {
-            return Tracks.FirstOrDefault(track => track.Name == name) ?? Tracks.FirstOrDefault(track => Names(name, track.Name))
-                ?? throw NoSuchTool(Source, name, names);
+            string found = ToolNames.Find(name, names, Source) ?? throw NoSuchTool(Source, name, names);
+            return Tracks.First(track => track.Name == found);
         }
 
         return Tracks.Where(track => track.Lost < track.Readings.Count).ToArray() switch

@@ -15,15 +15,21 @@ internal sealed class Fcsv(LineReader lines)
 
     private readonly Cells cells = new(',');
     private string[] columns = Columns.Split(',');
-    private bool isLps;
+    private bool? isLps;
 
-    public static IEnumerable<PoseReading> Read(Stream stream, string name)
+    public static IEnumerable<PoseReading> Read(Stream stream, string name, Action<string>? warn)
     {
         using var lines = new LineReader(stream, name);
         var file = new Fcsv(lines);
         for (int frame = 0; file.Next(frame) is { } reading; frame++)
         {
             yield return reading;
+        }
+
+        if (file.isLps is null)
+        {
+            warn?.Invoke($"{name} states no coordinate system, and is read as LPS, as Slicer reads it. "
+                + "If it is RAS, add the line '# CoordinateSystem = RAS' at its top.");
         }
     }
 
@@ -54,7 +60,7 @@ internal sealed class Fcsv(LineReader lines)
             {
                 var point = new Vec3(Number("x"), Number("y"), Number("z"));
                 bool placed = cells[StatusCell] is "" or "2" && !PoseNumbers.IsLost(point.ToArray());
-                Pose? pose = placed ? new Pose(isLps ? Lps.Flip(point) : point, default) : null;
+                Pose? pose = placed ? new Pose(isLps ?? true ? Lps.Flip(point) : point, default) : null;
                 return new PoseReading("", frame, pose, Freedom.Position) { Label = Cell("label").ToString() };
             }
         }

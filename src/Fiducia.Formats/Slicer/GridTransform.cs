@@ -12,6 +12,9 @@ internal static class GridTransform
 {
     private const int NodesOnLongestSide = 64;
 
+    // NIfTI's code, by which Slicer tells a transform from an image of vectors.
+    private const int DisplacementVectors = 1006;
+
     /// <summary>Takes RAS corners of the region to cover, and the RAS map from parent to child.</summary>
     public static void Write(string path, IEnumerable<Vec3> corners, Func<Vec3, Vec3> fromParent)
     {
@@ -33,6 +36,7 @@ internal static class GridTransform
             endian: little
             encoding: raw
             space origin: ({PoseNumbers.FormatList(origin.ToArray(), ',')})
+            intent_code:={DisplacementVectors}
 
 
             """)));

@@ -25,8 +25,4 @@ internal sealed record TableOptions
 
     /// <summary>Rows may have more or fewer cells than the header, as in some vendors' exports. Absent cells are empty.</summary>
     public bool Ragged { get; init; }
-
-    /// <summary>From the text of <c>--columns</c>, if there is one.</summary>
-    public static TableOptions From(string? columns, Action<string> warn) =>
-        new() { Columns = columns is null ? null : ColumnMap.Parse(columns), Warn = warn };
 }

@@ -10,6 +10,7 @@ namespace Fiducia.Formats.Tables;
 internal sealed class ColumnMap
 {
     private readonly Dictionary<string, Entry> entries = [];
+    private readonly HashSet<Entry> heeded = [];
 
     public IEnumerable<Entry> Entries => entries.Values;
 
@@ -45,6 +46,20 @@ internal sealed class ColumnMap
     }
 
     public Entry? Find(string name) => entries.GetValueOrDefault(Spelling.Key(name));
+
+    /// <summary>Notes that a reader took the entry's column, or has itself said why it did not.</summary>
+    public void Heed(Entry entry)
+    {
+        lock (heeded)
+        {
+            heeded.Add(entry);
+        }
+    }
+
+    /// <summary>Once all is read: a warning for each entry that had no effect.</summary>
+    public IEnumerable<string> Complaints() => Entries.Except(heeded).Select(entry =>
+        $"The map of columns gives {Spelling.Quote(entry.Source)} for {Spelling.Quote(entry.Name)}, which is not used: "
+        + "the input is not a table, lacks that column, or needs none of that name.");
 
     public sealed record Entry(string Name, string Source, double Scale);
 }

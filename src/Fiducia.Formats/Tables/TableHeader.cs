@@ -61,7 +61,13 @@ internal sealed class TableHeader(string file, string[] names, bool named, Colum
             index = number - 1;
         }
 
-        return index is { } found ? new Column(found, entry.Scale) : IndexOf(name) is null ? throw Missing(name) : null;
+        if (index is not { } found)
+        {
+            return IndexOf(name) is null ? throw Missing(name) : null;
+        }
+
+        map.Heed(entry);
+        return new Column(found, entry.Scale);
     }
 
     private Column? FindUnmapped(string name)

@@ -5,10 +5,14 @@ namespace Fiducia.Formats.Text;
 /// <summary>Opens the files that users bring, and says plainly why one cannot be opened.</summary>
 internal static class InputFile
 {
-    private static readonly AsyncLocal<Action<string>?> Listener = new();
+    private static readonly AsyncLocal<Watcher?> Current = new();
 
-    /// <summary>Tells the listener the full path of each file that this flow of control opens from now on.</summary>
-    public static void Watch(Action<string>? listener) => Listener.Value = listener;
+    /// <summary>Takes a reader's doubts about a file. Null when nobody is watching.</summary>
+    public static Action<string>? Warn => Current.Value?.Warn;
+
+    /// <summary>Until it is disposed, tells of the doubts and the full path of each file that this flow of control opens.</summary>
+    public static IDisposable Watch(Action<string>? warn, Action<string>? opened = null) =>
+        Current.Value = new Watcher(warn, opened, Current.Value);
 
     public static FileStream Open(string path)
     {
@@ -20,7 +24,7 @@ internal static class InputFile
         try
         {
             var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            Listener.Value?.Invoke(file.Name);
+            Current.Value?.Opened?.Invoke(file.Name);
             return file;
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
@@ -46,5 +50,10 @@ internal static class InputFile
         var options = new EnumerationOptions { IgnoreInaccessible = true };
         var names = folder is { Exists: true } ? folder.EnumerateFiles("*", options).Take(1000).Select(file => file.Name) : [];
         return Spelling.Suggest(Path.GetFileName(path), names);
+    }
+
+    private sealed record Watcher(Action<string>? Warn, Action<string>? Opened, Watcher? Outer) : IDisposable
+    {
+        public void Dispose() => Current.Value = Outer;
     }
 }

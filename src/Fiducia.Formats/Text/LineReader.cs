@@ -1,11 +1,11 @@
 namespace Fiducia.Formats.Text;
 
 /// <summary>Streams the lines of a text file, with any encoding and line end, and allocates nothing a line.</summary>
-internal sealed class LineReader(Stream stream, string name) : IDisposable
+internal sealed class LineReader(Stream stream, string name, bool binaryFollows = false) : IDisposable
 {
     public const int MaxLineLength = 4 << 20;
 
-    private readonly TextReader reader = TextFile.Decode(stream, name);
+    private readonly TextReader reader = TextFile.Decode(stream, name, binaryFollows);
     private char[] buffer = new char[1 << 16];
     private int start, end;
     private bool afterReturn;

@@ -3,15 +3,17 @@ namespace Fiducia.Formats.Text;
 /// <summary>Shows a stream's first bytes without consuming them, so that pipes and gzip can be recognised too.</summary>
 internal sealed class PeekedStream : Stream
 {
+    public const int UsualHead = 512;
+
     private readonly Stream inner;
     private readonly string name;
-    private readonly byte[] head = new byte[512];
+    private readonly byte[] head;
     private readonly int headLength;
     private int headUsed;
 
-    public PeekedStream(Stream inner, string name)
+    public PeekedStream(Stream inner, string name, int peeked = UsualHead)
     {
-        (this.inner, this.name) = (inner, name);
+        (this.inner, this.name, head) = (inner, name, new byte[peeked]);
         while (headLength < head.Length && ReadInner(head.AsSpan(headLength)) is > 0 and var count)
         {
             headLength += count;

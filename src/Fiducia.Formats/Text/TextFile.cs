@@ -2,22 +2,26 @@ using System.Text;
 
 namespace Fiducia.Formats.Text;
 
-/// <summary>Decodes text as people save it: gzip or plain; UTF-8, UTF-16 or UTF-32, marked or not; Windows-1252.</summary>
+/// <summary>Decodes text as people save it: gzip or plain; UTF-8, UTF-16 or UTF-32, marked or not; Windows code pages.</summary>
 internal static class TextFile
 {
     /// <summary>The most characters of a file that is read whole.</summary>
     public const int MaxWholeLength = 128 << 20;
 
+    // The code page is judged from this many bytes.
+    private const int SampleBytes = 1 << 16;
+
     private static readonly Encoding Utf8OrWindows1252 =
         Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new Windows1252Fallback());
 
-    /// <summary>Decodes a stream, which the reader then owns.</summary>
-    public static TextReader Decode(Stream stream, string name)
+    /// <summary>Decodes a stream, which the reader then owns. In some formats, binary data follows the text.</summary>
+    public static TextReader Decode(Stream stream, string name, bool binaryFollows = false)
     {
         try
         {
-            PeekedStream bytes = InputFile.Unpack(stream, name);
-            return new StreamReader(bytes, Detect(bytes.Head, name), detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 15);
+            var bytes = new PeekedStream(InputFile.Unpack(stream, name), name, SampleBytes);
+            Encoding encoding = Detect(bytes.Head, name, binaryFollows);
+            return new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 15);
         }
         catch
         {
@@ -44,7 +48,7 @@ internal static class TextFile
         return text.ToString();
     }
 
-    private static Encoding Detect(ReadOnlySpan<byte> head, string name) => head switch
+    private static Encoding Detect(ReadOnlySpan<byte> head, string name, bool binaryFollows) => head switch
     {
         [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
@@ -52,8 +56,10 @@ internal static class TextFile
         [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
         [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>
             throw new FiduciaException($"{name} is a workbook or a zip archive, not text. Save it as CSV, or unpack it."),
-        _ when head.TrimEnd((byte)0).Contains((byte)0) => throw new FiduciaException($"{name} is a binary file, not text."),
-        _ => Utf8OrWindows1252,
+        _ when binaryFollows => Utf8OrWindows1252,
+        _ when head[..Math.Min(head.Length, PeekedStream.UsualHead)].TrimEnd((byte)0).Contains((byte)0) =>
+            throw new FiduciaException($"{name} is a binary file, not text."),
+        _ => LegacyCodePage.Of(head, name) ?? Utf8OrWindows1252,
     };
 
     /// <summary>Reads the bytes that are not UTF-8 as Windows-1252, which needs no second pass over the file.</summary>

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Fiducia.Formats.Tables;
+using Fiducia.Formats.Text;
 using Fiducia.Geometry;
 
 namespace Fiducia.Formats.Tools;
@@ -29,14 +30,28 @@ internal static class CountedPoses
         }
 
         var rows = new List<(string, Pose)>();
-        while (rows.Count <= count * rowsEach && table.Read())
+        while (rows.Count <= most * rowsEach && table.Read())
         {
             rows.Add((table.Name(new Column(0)), ReadPose(table)));
         }
 
-        return rows.Count == count * rowsEach ? rows : throw new FiduciaException(rows.Count < count * rowsEach
+        if (rows.Count == count * rowsEach)
+        {
+            return rows;
+        }
+
+        string doubt = rows.Count < count * rowsEach
             ? $"{name} promises {count} {things} in {count * rowsEach} rows, but has {rows.Count}. Is it cut short?"
-            : $"{name} has more rows than its {count} {things} need. Correct the count on its first line.");
+            : $"{name} has more rows than its {count} {things} need. Correct the count on its first line.";
+
+        // With half a pair, there is no telling which rows belong together.
+        if (InputFile.Warn is not { } warn || rows.Count == 0 || rows.Count % rowsEach != 0 || rows.Count > most * rowsEach)
+        {
+            throw new FiduciaException(doubt);
+        }
+
+        warn($"{doubt} The {rows.Count / rowsEach} that are there are read.");
+        return rows;
     }
 
     /// <summary>A line that is one whole number, with whatever empty cells a spreadsheet left beside it.</summary>

@@ -1,5 +1,4 @@
 using Fiducia.Formats.Poses;
-using Fiducia.Formats.Text;
 using Fiducia.Geometry;
 using Fiducia.Tools;
 
@@ -11,26 +10,36 @@ namespace Fiducia.Formats.Tools;
 /// <param name="window">Readings up to this many seconds after a sample's first one belong to it.</param>
 internal sealed class SensorSamples(IReadOnlyList<ToolSensor> sensors, string source, double window = 0)
 {
-    private readonly Dictionary<string, int> slots = [];
+    private readonly List<string> names = [];
+    private readonly PoseFrames?[] frames = new PoseFrames?[sensors.Count];
+    private readonly bool[] posed = new bool[sensors.Count];
 
     /// <summary>The sensors that the recording has not named so far.</summary>
-    public IEnumerable<string> Unseen => sensors.Where((_, slot) => !slots.ContainsValue(slot)).Select(sensor => sensor.Name);
+    public IEnumerable<string> Unseen => sensors.Where((_, slot) => frames[slot] is null).Select(sensor => sensor.Name);
+
+    /// <summary>The sensors that it has named, but that were lost in every reading so far.</summary>
+    public IEnumerable<string> AlwaysLost =>
+        sensors.Where((_, slot) => frames[slot] is not null && !posed[slot]).Select(sensor => sensor.Name);
 
     /// <summary>The names that the recording has used so far.</summary>
-    public IEnumerable<string> Names => slots.Keys;
+    public IEnumerable<string> Names => names;
+
+    public bool IsInTracker => frames.All(pair => pair?.IsInTracker != false);
 
     /// <summary>Streams the samples. The array is reused.</summary>
     public IEnumerable<(double? Time, Pose?[] Poses)> Read(IEnumerable<PoseReading> readings)
     {
         var poses = new Pose?[sensors.Count];
         PoseReading? first = null;
-        foreach (PoseReading reading in readings)
+        string[] wanted = [.. sensors.Select(sensor => sensor.Name)];
+        foreach ((PoseReading reading, int slot) in ToolNames.Match(readings, wanted, names, source, unnamedServes: true))
         {
-            if (SlotOf(reading) is not (>= 0 and var slot))
+            if (slot < 0)
             {
                 continue;
             }
 
+            Admit(reading, slot);
             if (first is { } start && reading.Frame != start.Frame && (poses[slot] is not null || !IsSoonAfter(start, reading)))
             {
                 yield return (start.Time, poses);
@@ -51,25 +60,22 @@ internal sealed class SensorSamples(IReadOnlyList<ToolSensor> sensors, string so
                 $"{source}: the time goes back from {start.Time} to {reading.Time}. Sort the rows by time."))
         : window > 0 && reading.Time - start.Time <= window;
 
-    private int SlotOf(in PoseReading reading)
+    private void Admit(in PoseReading reading, int slot)
     {
-        if (!slots.TryGetValue(reading.Tool, out int slot))
+        if (frames[slot] is null)
         {
-            slots[reading.Tool] = slot = Match(reading.Tool);
+            foreach (PoseFrames other in frames.OfType<PoseFrames>())
+            {
+                other.RequireSameFrame(reading.Frames, source);
+            }
+
+            frames[slot] = reading.Frames;
         }
 
-        return slot < 0 || reading.Pose is null || reading.Freedom >= sensors[slot].Freedom
-            ? slot
-            : throw PoseTrack.Lacks(source, reading.Freedom, sensors[slot].Freedom, $"sensor '{sensors[slot].Name}'");
-    }
-
-    private int Match(string name)
-    {
-        List<string> wanted = [.. sensors.Select(sensor => sensor.Name)];
-        int slot = name == "" && sensors.Count == 1 ? 0
-            : wanted.Contains(name) ? wanted.IndexOf(name)
-            : wanted.FindIndex(sensor => PoseRecording.Names(sensor, name));
-        return slot < 0 || !slots.ContainsValue(slot) ? slot : throw new FiduciaException(
-            $"{source} has two names that could mean sensor '{wanted[slot]}'; one is {Spelling.Quote(name)}. Rename one of them.");
+        posed[slot] |= reading.Pose is not null;
+        if (reading.Pose is not null && reading.Freedom < sensors[slot].Freedom)
+        {
+            throw PoseTrack.Lacks(source, reading.Freedom, sensors[slot].Freedom, $"sensor '{sensors[slot].Name}'");
+        }
     }
 }

@@ -39,10 +39,18 @@ public static class ToolFile
             return null;
         }
 
-        return count == lines.Length - 1 && count <= MostListed
-            ? lines[1..]
-            : throw new FiduciaException(
-                $"{name} promises {count} tool files and lists {lines.Length - 1}. The limit is {MostListed}.");
+        string doubt = $"{name} promises {count} tool files and lists {lines.Length - 1}.";
+        if (lines.Length - 1 > MostListed || count != lines.Length - 1 && InputFile.Warn is null)
+        {
+            throw new FiduciaException($"{doubt} The limit is {MostListed}.");
+        }
+
+        if (count != lines.Length - 1)
+        {
+            InputFile.Warn?.Invoke($"{doubt} Those are read.");
+        }
+
+        return lines[1..];
     }
 
     private static string Text(Stream stream, string name)

@@ -1,7 +1,6 @@
 using System.Globalization;
 using Fiducia.Formats.Tables;
 using Fiducia.Formats.Text;
-using Fiducia.Numerics;
 
 namespace Fiducia.Formats.Waveforms;
 
@@ -25,10 +24,11 @@ internal sealed class WaveformTable : IWaveformReader
     private readonly TableReader table;
     private readonly Column? time;
     private readonly int[] columns;
-    private readonly Queue<(double Time, double[] Values)> head = new();
+    private readonly Queue<(Stamp Stamp, double[] Values)> head = new();
     private readonly FiduciaException?[] faults;
     private readonly double rate;
-    private double lastTime = double.NaN;
+    private double lastTime = double.NaN, lastStamp = double.NaN, lastPlaced = double.NaN;
+    private bool isRounded;
     private long rows, lastLine;
 
     /// <summary>Takes over a table that no row has been read from. A given rate overrules a time column.</summary>
@@ -47,7 +47,7 @@ internal sealed class WaveformTable : IWaveformReader
         rate = givenRate ?? 0;
         ReadHead();
         rate = givenRate ?? RateOfHead();
-        StartTime = head.Peek().Time;
+        StartTime = head.Peek().Stamp.Time;
         Signals = [.. columns.Select(Describe)];
     }
 
@@ -110,7 +110,7 @@ internal sealed class WaveformTable : IWaveformReader
         if (head.TryDequeue(out var row))
         {
             row.Values.CopyTo(values, 0);
-            return row.Time;
+            return Place(row.Stamp);
         }
 
         if (!table.Read())
@@ -123,21 +123,37 @@ internal sealed class WaveformTable : IWaveformReader
             values[wanted[i]] = table.NumberOrNaN(new Column(wanted[i]));
         }
 
-        return RowTime();
+        return Place(RowTime());
     }
 
-    private double RowTime()
+    /// <summary>A row's time as it is stamped, until a repeat shows that the stamps are coarser than the sampling.</summary>
+    private double Place(Stamp stamp)
+    {
+        bool repeats = stamp.Time == lastStamp;
+        (isRounded, lastStamp) = (isRounded || repeats, stamp.Time);
+        double? placed = !isRounded ? stamp.Time
+            : repeats && stamp.Resolution * rate < 1.01 ? null
+            : RoundedTimes.Next(lastPlaced, 1 / rate, stamp.Time, stamp.Resolution) ?? (repeats ? null : Math.BitIncrement(lastPlaced));
+        return lastPlaced = placed ?? throw Repeated(stamp);
+    }
+
+    private FiduciaException Repeated(Stamp stamp) => new(
+        FormattableString.Invariant($"{table.FileName}, line {stamp.Line}: the time {stamp.Time} is repeated. ")
+        + "Remove the repeat, or if every row is a sample, give --rate HZ.");
+
+    private Stamp RowTime()
     {
         if (time is not { } column)
         {
             long skipped = rows == 0 ? 0 : table.LineNumber - lastLine - 1;
             (rows, lastLine) = (rows + 1 + (skipped >= EmptyRowsOfAGap ? skipped : 0), table.LineNumber);
-            return (rows - 1) / rate;
+            return new((rows - 1) / rate, 0, lastLine);
         }
 
-        double now = table.Time(column), gap = now - lastTime;
+        double now = table.Time(column, mayRepeat: true), gap = now - lastTime;
         lastTime = now;
-        return gap > Gaps.LongestSeconds ? throw table.Error(column, Gaps.TooLong(gap)) : now;
+        double resolution = rate == 0 || isRounded || gap == 0 ? column.Scale * RoundedTimes.Resolution(table.Text(column)) : 0;
+        return gap > Gaps.LongestSeconds ? throw table.Error(column, Gaps.TooLong(gap)) : new(now, resolution, table.LineNumber);
     }
 
     /// <summary>Which columns are wanted is not yet known, so text in one spoils that column alone.</summary>
@@ -167,12 +183,10 @@ internal sealed class WaveformTable : IWaveformReader
         }
     }
 
-    /// <summary>The mean step, leaving out gaps. A rate that rounding has moved off a whole number goes back to it.</summary>
     private double RateOfHead()
     {
-        double[] steps = [.. head.Zip(head.Skip(1), (first, second) => second.Time - first.Time)];
-        double usual = Statistics.Median(steps), mean = steps.Where(step => step <= 2.5 * usual).Average();
-        return Math.Abs(Math.Round(1 / mean) * mean - 1) < 2e-4 ? Math.Round(1 / mean) : 1 / mean;
+        double[] steps = [.. head.Zip(head.Skip(1), (first, second) => second.Stamp.Time - first.Stamp.Time)];
+        return steps.Any(step => step > 0) ? RoundedTimes.Rate(steps) : throw Repeated(head.ElementAt(1).Stamp);
     }
 
     private SignalInfo Describe(int index)
@@ -181,4 +195,6 @@ internal sealed class WaveformTable : IWaveformReader
         string unit = Units.Split(name).Unit;
         return new SignalInfo(name, unit == "" ? null : unit, rate, faults[index]?.Message.TrimEnd('.'));
     }
+
+    private readonly record struct Stamp(double Time, double Resolution, long Line);
 }

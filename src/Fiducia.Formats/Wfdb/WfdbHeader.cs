@@ -45,13 +45,17 @@ internal sealed partial record WfdbHeader(
     private const double DefaultFrameRate = 250, DefaultGain = 200;
     private const long MostFrames = 1L << 48;
 
-    public static WfdbHeader Read(string path) => Read(InputFile.Open(path), path);
+    /// <summary>It lists more or fewer signals than it announces, so only the files' lengths tell how they interleave.</summary>
+    public bool MiscountsSignals { get; init; }
+
+    public static WfdbHeader Read(string path, Action<string>? warn = null) => Read(InputFile.Open(path), path, warn);
 
     /// <summary>The base time and date are not used, so no spelling of them can refuse a record.</summary>
-    public static WfdbHeader Read(Stream stream, string name)
+    /// <remarks>With no one to warn, fewer lines than it announces are an error.</remarks>
+    public static WfdbHeader Read(Stream stream, string name, Action<string>? warn = null)
     {
         using var lines = new LineReader(stream, name);
-        string[] record = NextFields(lines, "record line", 5);
+        string[] record = NextFields(lines, 5) ?? throw EndsEarly(lines, "record");
         long signalCount = Integer(lines, record.ElementAtOrDefault(1) ?? "", "number of signals", 0, MostSignals);
         double rate = record.Length > 2 ? Number(lines, record[2].Split('/')[0], "sampling frequency") : DefaultFrameRate;
         long frames = record.Length > 3 ? Integer(lines, record[3], "number of samples", 0, MostFrames) : 0;
@@ -63,22 +67,47 @@ internal sealed partial record WfdbHeader(
         if (record[0].Split('/') is [_, var segments])
         {
             int count = (int)Integer(lines, segments, "number of segments", 1, MostSegments);
-            return new(rate, frames, [], [.. Enumerable.Range(0, count).Select(_ => Segment(lines))]);
+            return new(rate, frames, [], Listed("segment", count, 3, MostSegments, (fields, _) => Segment(lines, fields)));
         }
 
-        return new(rate, frames, [.. Enumerable.Range(0, (int)signalCount).Select(index => Signal(lines, index))], []);
+        List<WfdbSignal> signals = Listed("signal", signalCount, 9, MostSignals, (fields, index) => Signal(lines, fields, index));
+        return new(rate, frames, signals, []) { MiscountsSignals = signals.Count != signalCount };
+
+        // Past the announced count, a line without a number in its second place is a note.
+        List<T> Listed<T>(string what, long announced, int width, int most, Func<string[], int, T> parse)
+        {
+            List<T> found = [];
+            while (found.Count < most && NextFields(lines, width) is { } fields
+                && (found.Count < announced || fields is [_, var second, ..] && FormatField().IsMatch(second)
+                    && (what == "segment" ? fields.Length == 2 : fields[0].Contains('.'))))
+            {
+                found.Add(parse(fields, found.Count));
+            }
+
+            if (found.Count < announced && (found.Count == 0 || warn is null || what == "signal" && frames == 0))
+            {
+                throw EndsEarly(lines, what);
+            }
+
+            if (found.Count != announced)
+            {
+                warn?.Invoke(
+                    FormattableString.Invariant($"{name} announces {announced} {what}s, but lists {found.Count}. Those are read."));
+            }
+
+            return found;
+        }
     }
 
-    private static (string, long) Segment(LineReader lines)
-    {
-        string[] fields = NextFields(lines, "segment line", 3);
-        return (LocalName(lines, fields[0]), Integer(lines, fields.ElementAtOrDefault(1) ?? "", "segment's length", 0, MostFrames));
-    }
+    private static FiduciaException EndsEarly(LineReader lines, string what) =>
+        new($"{lines.Name} ends where a WFDB header needs a {what} line. Check that the file is whole.");
+
+    private static (string, long) Segment(LineReader lines, string[] fields) =>
+        (LocalName(lines, fields[0]), Integer(lines, fields.ElementAtOrDefault(1) ?? "", "segment's length", 0, MostFrames));
 
     /// <summary>file format[xN][:skew][+offset] gain[(baseline)][/unit] bits zero initial checksum block description</summary>
-    private static WfdbSignal Signal(LineReader lines, int index)
+    private static WfdbSignal Signal(LineReader lines, string[] fields, int index)
     {
-        string[] fields = NextFields(lines, "signal line", 9);
         string Field(int place, string fallback = "0") => fields.ElementAtOrDefault(place) ?? fallback;
         long Whole(string text, string what) => Integer(lines, text, what, int.MinValue, uint.MaxValue);
         var (format, scale) = (FormatField().Match(Field(1, "")), GainField().Match(Field(2)));
@@ -105,7 +134,7 @@ internal sealed partial record WfdbHeader(
         };
     }
 
-    private static string[] NextFields(LineReader lines, string what, int most)
+    private static string[]? NextFields(LineReader lines, int most)
     {
         while (lines.TryRead(out var line))
         {
@@ -116,7 +145,7 @@ internal sealed partial record WfdbHeader(
             }
         }
 
-        throw new FiduciaException($"{lines.Name} ends where a WFDB header needs a {what}. Check that the file is whole.");
+        return null;
     }
 
     /// <summary>A header from elsewhere must not make us open files outside its folder.</summary>

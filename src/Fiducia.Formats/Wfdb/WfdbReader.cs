@@ -16,7 +16,7 @@ internal sealed class WfdbReader : IWaveformReader
     public WfdbReader(string headerPath, Action<string> warn)
     {
         (path, folder, this.warn) = (headerPath, Path.GetDirectoryName(headerPath) ?? "", warn);
-        header = WfdbHeader.Read(path);
+        header = WfdbHeader.Read(path, warn);
         totalFrames = header.Segments.Sum(segment => (double)segment.Frames);
         if (header.Segments.Count == 0)
         {
@@ -27,7 +27,7 @@ internal sealed class WfdbReader : IWaveformReader
             // The first segment lists the signals, whether it is a layout without samples or an ordinary one.
             string first = header.Segments.Select(segment => segment.Name).FirstOrDefault(name => name != WfdbHeader.Nothing)
                 ?? throw new FiduciaException($"{path} has only empty segments.");
-            Layout = WfdbHeader.Read(HeaderPath(first)).Signals;
+            Layout = WfdbHeader.Read(HeaderPath(first), warn).Signals;
         }
 
         Signals = [.. Layout.Select(signal =>
@@ -50,7 +50,7 @@ internal sealed class WfdbReader : IWaveformReader
         if (header.Segments.Count == 0)
         {
             current!.Read([.. wanted.Select(id => (id, Layout[id].SamplesPerFrame, Signals[id].Problem is null ? Layout[id] : null))],
-                header.Frames > 0 ? header.Frames : long.MaxValue, sink);
+                null, sink);
             return;
         }
 
@@ -86,7 +86,7 @@ internal sealed class WfdbReader : IWaveformReader
 
     private long ReadSegment(string name, long frames, IReadOnlyList<int> wanted, SampleSink sink)
     {
-        var part = WfdbHeader.Read(HeaderPath(name));
+        var part = WfdbHeader.Read(HeaderPath(name), warn);
         var segment = current = new WfdbSegment(part, folder, warn);
         segment.Read([.. wanted.Select(id => (id, Layout[id].SamplesPerFrame, SourceOf(id)))], frames, sink);
         return segment.Frames;

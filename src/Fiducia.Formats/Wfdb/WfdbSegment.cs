@@ -12,11 +12,11 @@ internal sealed class WfdbSegment(WfdbHeader header, string folder, Action<strin
     /// <summary>A multiple of every format's group.</summary>
     private const int WholeGroups = 6;
 
-    private const int MostFrameSamples = 1 << 16;
+    private const int MostFrameSamples = 1 << 16, PaddingFrames = 1024;
 
     public long FramesRead { get; private set; }
 
-    /// <summary>The header's length, or what its files hold if that is less or is not stated. Known once reading starts.</summary>
+    /// <summary>What its files hold, or the header's length if they run on only a little. Known once reading starts.</summary>
     public long Frames { get; private set; }
 
     /// <summary>Why a signal cannot be read, or null if it can.</summary>
@@ -29,10 +29,10 @@ internal sealed class WfdbSegment(WfdbHeader header, string folder, Action<strin
         : null;
 
     /// <summary>
-    /// Sends <see cref="Frames"/> frames of each wanted signal, at most the given number. A signal without a source, and
+    /// Sends <see cref="Frames"/> frames of each wanted signal, at most any given number. A signal without a source, and
     /// whatever a short file lacks, is sent as missing.
     /// </summary>
-    public void Read(IReadOnlyList<(int Id, int SamplesPerFrame, WfdbSignal? Source)> wanted, long mostFrames, SampleSink sink)
+    public void Read(IReadOnlyList<(int Id, int SamplesPerFrame, WfdbSignal? Source)> wanted, long? mostFrames, SampleSink sink)
     {
         var sources = wanted.Select(each => each.Source).OfType<WfdbSignal>().DistinctBy(signal => signal.File).ToList();
         int frameSamples = sources.SelectMany(Sharing).Sum(signal => signal.SamplesPerFrame);
@@ -41,7 +41,16 @@ internal sealed class WfdbSegment(WfdbHeader header, string folder, Action<strin
         try
         {
             sources.ForEach(signal => files[signal.File] = new WfdbSignalFile(PathOf(signal), Sharing(signal), blockFrames));
-            Frames = Math.Min(mostFrames, files.Values.Select(file => file.Frames).DefaultIfEmpty().Max());
+            long held = files.Values.Select(file => file.Frames).DefaultIfEmpty().Max();
+            Frames = Math.Min(held, mostFrames ?? (header.Frames == 0 || RunsOn(held) ? held : header.Frames));
+            if (header.MiscountsSignals
+                && sources.Find(signal => Math.Abs(files[signal.File].Frames - header.Frames) > 1) is { } unsure)
+            {
+                throw new FiduciaException($"The length of {PathOf(unsure)} does not fit the signals that its header lists, so their "
+                    + "samples cannot be told apart. The header has lost or gained a signal line: copy it again.");
+            }
+
+
             Tap[] taps = [.. wanted.Select(each => new Tap(each.Id, each.SamplesPerFrame, each.Source, LaneOf(each.Source)))];
             Pump(taps, files, blockFrames, sink);
             foreach (var signal in taps.Select(tap => tap.Source).OfType<WfdbSignal>())
@@ -80,11 +89,19 @@ internal sealed class WfdbSegment(WfdbHeader header, string folder, Action<strin
         {
             warn(FormattableString.Invariant($"{PathOf(signal)} is cut short: it holds {file.Frames} of {header.Frames} frames."));
         }
+        else if (header.Frames > 0 && RunsOn(file.Frames))
+        {
+            warn(FormattableString.Invariant(
+                $"{PathOf(signal)} holds {file.Frames} frames, but its header says {header.Frames}. {Frames} are read."));
+        }
         else if (Frames == header.Frames && file.FailsChecksum(LaneOf(signal)))
         {
             warn($"{PathOf(signal)}: {Spelling.Quote(signal.Name)} does not match the header's checksum. The file may be damaged.");
         }
     }
+
+    // Files are padded to whole blocks, and a skewed signal's runs on by its skew.
+    private bool RunsOn(long held) => held - header.Frames > PaddingFrames + header.Signals.Max(signal => signal.Skew);
 
     private List<WfdbSignal> Sharing(WfdbSignal signal) => [.. header.Signals.Where(other => other.File == signal.File)];
 

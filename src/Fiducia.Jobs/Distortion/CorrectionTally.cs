@@ -10,6 +10,9 @@ internal sealed class CorrectionTally
 {
     private const int MostShown = 4000;
 
+    // No correction leaves this much.
+    private const double LargeMm = 20;
+
     private readonly long[] counts = new long[Enum.GetValues<CorrectionStatus>().Length];
     private List<Point> shown = [];
     private long stride = 1, scored, inside;
@@ -83,6 +86,12 @@ internal sealed class CorrectionTally
             corrected_mm = Score?.Left,
             inside_95 = Score?.Inside,
         });
+        if (Score?.Left > Math.Max(LargeMm, 10 * Expected))
+        {
+            job.Warn($"The corrected poses lie {Score?.Left:0} mm from the ref_ columns, which are probably not in the "
+                + "frame, or not of the body, that the model was fitted with.");
+        }
+
         foreach (CorrectionStatus status in Enum.GetValues<CorrectionStatus>()
             .Where(status => status != CorrectionStatus.Ok && Count(status) > 0))
         {

@@ -28,11 +28,12 @@ internal sealed class PairReader
         List<Vec3>? grid = options.GridPlaces();
         measured = Stations.Read(new PoseSource(job, options.Measured), options.MeasuredPath(input));
         sameRows = grid is null && options.ReferenceFiles is null;
+        measured.RequireSeen(measured.Track?.Name ?? "");
         if (grid is not null)
         {
-            reference = new Stations("the grid",
-                [.. grid.Select(place => new Station(null, [new("", 0, new Pose(place, default), Freedom.Position)]))], null);
             measured = measured.All.Count % grid.Count == 0 ? measured.Joined(measured.All.Count / grid.Count) : measured;
+            reference = new Stations("the grid", [.. InOrderWalked(grid)
+                .Select(place => new Station(null, [new("", 0, new Pose(place, default), Freedom.Position)]))], null);
         }
         else
         {
@@ -44,6 +45,7 @@ internal sealed class PairReader
                     "or give --reference or --grid.");
         }
 
+        CheckReference();
         Freedom truth = Least(reference.Freedom, options.Reference.Dof ?? Freedom.Full);
         freedom = Least(MeasuredFreedom(), truth);
         solvable = truth == Freedom.Full ? RegistrationScope.FrameAndOffset : RegistrationScope.Frame;
@@ -55,6 +57,12 @@ internal sealed class PairReader
         Array.ForEach(options.Spacing?.ToArray() ?? [], spacing => Require.Within(spacing, 1e-3, 1e4));
         var reader = new PairReader(job, options, input);
         PairSet set = reader.ByTime() ?? reader.ByStation();
+        if (PointMismatch.OfScale([.. set.Pairs.Select(p => p.Measured.Position)], [.. set.Pairs.Select(p => p.Reference.Position)])
+            is { } mismatch)
+        {
+            job.Warn($"{input}: the readings and their true places do not match. {mismatch}");
+        }
+
         return set.Pairs.Count > 0 ? set : throw new FiduciaException(
             $"{input} has no moment at which both the tracker and the reference have a pose. "
                 + "If their clocks differ, add --register or --lag.");
@@ -72,6 +80,44 @@ internal sealed class PairReader
             ? throw new FiduciaException($"{track!.Source} has times that go back. Sort its rows by time.")
             : new Trajectory(
                 [.. seen.Select(r => r.Time!.Value)], [.. seen.Select(r => r.Pose!.Value)], Least(track!.Freedom, freedom));
+    }
+
+    private void CheckReference()
+    {
+        reference.RequireSeen(options.HasOtherReference ? reference.Track?.Name ?? "" : "the reference");
+        if (!options.HasOtherReference && (options.Reference.Columns ?? options.Reference.RelativeTo) is not null)
+        {
+            job.Warn("--reference-columns and --reference-relative-to are not used without --reference or --reference-select.");
+        }
+
+        if (options is { HasOtherReference: true, Registers: false }
+            && (measured.Track?.Frames, reference.Track?.Frames) is ({ } own, { } other) && own.ClashesWith(other))
+        {
+            job.Warn($"The readings are in the frame '{own.To}', and their true poses in '{other.To}'. "
+                + "If those differ, add --register.");
+        }
+    }
+
+    // The grid's places in the order that fits the readings, if the stated order does not.
+    private List<Vec3> InOrderWalked(List<Vec3> stated)
+    {
+        const double ShareOfSpacing = 0.3;
+        (int Index, Vec3 Place)[] seen = [.. measured.All.Index().Where(one => one.Item.Average(Freedom.Position) is not null)
+            .Select(one => (one.Index, one.Item.Average(Freedom.Position)!.Value.Mean.Position))];
+        Vec3[] places = [.. seen.Select(one => one.Place)];
+        double Miss(List<Vec3> walk) => PointMismatch.Rms([.. seen.Select(one => walk[one.Index])], places);
+        double allowed = ShareOfSpacing * Math.Min(options.Spacing!.Value.X, options.Spacing.Value.Y);
+        if (measured.All.Count != stated.Count || seen.Length < 3 || Miss(stated) is var miss && miss <= allowed)
+        {
+            return stated;
+        }
+
+        (string how, List<Vec3> best) = KnownGrid.Walks(options.Grid!, options.Spacing.Value).MinBy(walk => Miss(walk.Places));
+        bool fits = Miss(best) <= allowed;
+        job.Warn($"The readings miss the grid by {Miss(stated):0} mm RMS if it was visited with x fastest. " + (fits
+            ? $"They fit a walk {how}, so that order is used."
+            : "Check the order in which the places were visited, the grid's size and --spacing."));
+        return fits ? best : stated;
     }
 
     private Freedom MeasuredFreedom()
@@ -164,7 +210,9 @@ internal sealed class PairReader
 
         return measured.All.Count == reference.All.Count ? measured.All.Zip(reference.All) : throw new FiduciaException(
             $"{measured.Source} has {measured.All.Count} poses and {reference.Source} has {reference.All.Count}, so they cannot be " +
-            "matched in order. Give both the same number, or times, or the same labels or file numbers.");
+            "matched in order. " + (measured.Track?.HasTimes == true && reference.Track?.HasTimes == true
+                ? "Nor can they by time, since one of them has a pose at only one moment."
+                : "Give both the same number, or times, or the same labels or file numbers."));
 
         static bool IsKeyed(Stations side) =>
             side.All.All(station => station.Key is not null)

@@ -31,7 +31,7 @@ internal sealed class PoseExport : IDisposable
             .. When(first.Label is not null, "label"),
             .. PoseOutput.Columns(first.Freedom),
             .. first.ReferenceFreedom is { } freedom ? PoseOutput.Columns(freedom, PoseColumns.ReferencePrefix) : [],
-            .. moreColumns,
+            .. moreColumns, .. When(first.InFrame is not null, PoseTable.FrameColumn),
         ]);
         sequence = format is PoseFormat.Mha or PoseFormat.Nrrd
             ? new PlusSequenceWriter(job.Output.PathFor(format == PoseFormat.Mha ? "poses.igs.mha" : "poses.igs.nrrd"))
@@ -40,26 +40,26 @@ internal sealed class PoseExport : IDisposable
         static string[] When(bool present, string name) => present ? [name] : [];
     }
 
-    /// <summary>
-    /// Writes readings, of which there is at least one. <paramref name="write"/> calls <see cref="Add"/> and ends the row.
-    /// </summary>
-    public static void WriteAll(
-        JobContext job, PoseFormat? format, IEnumerable<PoseReading> readings, IEnumerable<string> moreColumns,
-            Action<PoseExport, PoseReading> write)
+    /// <summary>Writes readings, of which there is at least one. <paramref name="more"/> fills the further columns.</summary>
+    public static void WriteAll<T>(
+        JobContext job, PoseFormat? format, IEnumerable<(PoseReading Reading, T Extra)> rows, IEnumerable<string> moreColumns,
+        Action<TableWriter, T> more)
     {
-        using IEnumerator<PoseReading> rest = readings.GetEnumerator();
+        using IEnumerator<(PoseReading Reading, T Extra)> rest = rows.GetEnumerator();
         rest.MoveNext();
-        using var export = new PoseExport(job, format, rest.Current, moreColumns);
+        using var export = new PoseExport(job, format, rest.Current.Reading, moreColumns);
         do
         {
-            write(export, rest.Current);
+            TableWriter row = export.Add(rest.Current.Reading);
+            more(row, rest.Current.Extra);
+            (export.first.InFrame is null ? row : row.Text(rest.Current.Reading.InFrame)).EndRow();
         }
         while (rest.MoveNext());
         export.Finish();
     }
 
     /// <summary>Starts the reading's row.</summary>
-    public TableWriter Add(in PoseReading reading)
+    private TableWriter Add(in PoseReading reading)
     {
         if (reading.Freedom < first.Freedom)
         {

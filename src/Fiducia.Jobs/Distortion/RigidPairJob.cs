@@ -24,6 +24,14 @@ public static class RigidPairJob
     {
         PoseRecording recording = new PoseSource(job, options).ReadAll(path);
         (PoseTrack first, PoseTrack second) = (recording.Select(tools.First), recording.Select(tools.Second));
+        first.RequireSeen();
+        second.RequireSeen();
+        first.Frames.RequireSameFrame(second.Frames, recording.Source);
+        if ((options.Select ?? options.RelativeTo) is not null)
+        {
+            job.Warn("--select and --relative-to are not used with --rigid-pair, which names its own tools.");
+        }
+
         Dictionary<int, Pose?> others = second.ByFrame();
         (Pose, Pose)[] readings = [.. first.Readings
             .Where(reading => reading.Pose is not null && others.GetValueOrDefault(reading.Frame) is not null)

@@ -42,6 +42,14 @@ internal sealed record Stations(string Source, IReadOnlyList<Station> All, PoseT
                 reading => reading with { Pose = reading.Reference, Freedom = reading.ReferenceFreedom ?? Freedom.Position })];
     }
 
+    public void RequireSeen(string what)
+    {
+        if (!Poses.Any())
+        {
+            throw PoseTrack.NeverSeen(Source, what);
+        }
+    }
+
     /// <summary>Joins every so many stations in a row.</summary>
     public Stations Joined(int count) =>
         this with { All = [.. All.Chunk(count).Select(run => new Station(null, [.. run.SelectMany(one => one.Readings)]))] };
@@ -61,14 +69,14 @@ internal sealed record Stations(string Source, IReadOnlyList<Station> All, PoseT
             }
         }
 
-        return new Stations(track.Source, [.. runs.Select(run => new Station(run[0].Label, run))], track);
+        return new Stations(track.Source, [.. runs.Select(run => new Station(run[0].Label?.ToUpperInvariant(), run))], track);
     }
 
     // A label may be a plate's or a session's, so it joins only readings whose true poses agree too.
     private static bool SamePose(in PoseReading a, in PoseReading b)
     {
         const double SameMm = 1, SameRadians = 0.02;
-        bool labelled = !string.IsNullOrEmpty(a.Label) && a.Label == b.Label;
+        bool labelled = !string.IsNullOrEmpty(a.Label) && a.Label.Equals(b.Label, StringComparison.OrdinalIgnoreCase);
         return a.Reference is { } first && b.Reference is { } second
             ? first == second || labelled && first.Position.DistanceTo(second.Position) < SameMm
                 && first.Rotation.AngleTo(second.Rotation) < SameRadians

@@ -23,10 +23,11 @@ public static class TrackerConvertJob
         var source = new PoseSource(job, options.Poses);
         IEnumerable<PoseReading> readings =
             options.Poses.RelativeTo is null ? source.StreamSelected(job.Input) : source.Read(job.Input).Readings;
-        PoseExport.WriteAll(job, options.Export, readings, [ColumnNames.Status], (export, reading) =>
+        var rows = readings.Select(reading => (reading, reading.Pose is null));
+        PoseExport.WriteAll(job, options.Export, rows, [ColumnNames.Status], (row, isLost) =>
         {
-            export.Add(reading).Text(reading.Pose is null ? "lost" : "ok").EndRow();
-            (count, lost) = (count + 1, lost + (reading.Pose is null ? 1 : 0));
+            row.Text(isLost ? "lost" : "ok");
+            (count, lost) = (count + 1, lost + (isLost ? 1 : 0));
         });
         job.Summarize(new { readings = count, lost });
         return new TrackerConvertResult(count, lost);

@@ -26,10 +26,10 @@ public static class TrackerCorrectJob
         DistortionModel model = DistortionModelFile.Read(modelPath);
         Pose trackerToOutput = options.KeepTrackerFrame ? Pose.Identity : model.TrackerToReference;
         var tally = new CorrectionTally();
+        var corrector = new PoseCorrector(job, model, trackerToOutput, tally);
         PoseExport.WriteAll(
-            job, options.Export, new PoseSource(job, options.Poses).StreamSelected(job.Input),
-            [.. ColumnNames.Covariance, "uncertainty_deg", ColumnNames.Status],
-            new PoseCorrector(job, model, trackerToOutput, tally).Write);
+            job, options.Export, new PoseSource(job, options.Poses).StreamSelected(job.Input).Select(corrector.Correct),
+            [.. ColumnNames.Covariance, "uncertainty_deg", ColumnNames.Status], corrector.WriteUncertainty);
         tally.Summarize(job);
         return new TrackerCorrectResult(tally, trackerToOutput != Pose.Identity);
     }

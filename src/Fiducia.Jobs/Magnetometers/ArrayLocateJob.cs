@@ -36,7 +36,7 @@ public static class ArrayLocateJob
         using var sensors = job.Output.Table("sensors.csv", ArrayWriter.SensorColumns);
         solution.Sensors.ToList().ForEach(sensors.Sensor);
         using var positions = job.Output.Table("positions.tsv", FilPositions.Columns);
-        FilPositions.Write(positions, solution.Channels, layout);
+        FilPositions.Write(positions, solution.Channels, layout, job.Warn);
         if (solution.Coils.Count > 0)
         {
             using var coils = job.Output.Table("coils.csv", ArrayWriter.CoilColumns);

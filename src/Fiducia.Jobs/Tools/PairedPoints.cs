@@ -18,12 +18,15 @@ internal static class PairedPoints
     /// <summary>By label where every label of the shorter list is in the other, and otherwise by order.</summary>
     public static PointPair[] Between(PoseTrack moving, PoseTrack other, Action<string> warn)
     {
-        Dictionary<string, Pose?>? first = ByLabel(moving), second = ByLabel(other);
+        // Letter case counts only where a list tells its own points apart by it.
+        StringComparer names = StringComparer.OrdinalIgnoreCase;
+        names = ByLabel(moving, names) is null || ByLabel(other, names) is null ? StringComparer.Ordinal : names;
+        Dictionary<string, Pose?>? first = ByLabel(moving, names), second = ByLabel(other, names);
         int shared = first is null || second is null ? 0 : first.Keys.Count(second.ContainsKey);
         if (shared == Math.Min(moving.Readings.Count, other.Readings.Count))
         {
             return Complete(
-                first!.Keys.Union(second!.Keys)
+                first!.Keys.Union(second!.Keys, names)
                     .Select(label => (label, first.GetValueOrDefault(label), second.GetValueOrDefault(label))),
                 warn);
         }
@@ -44,9 +47,9 @@ internal static class PairedPoints
 
     public static string LabelOf(PoseReading point, int index) => string.IsNullOrEmpty(point.Label) ? $"{index + 1}" : point.Label;
 
-    private static Dictionary<string, Pose?>? ByLabel(PoseTrack points)
+    private static Dictionary<string, Pose?>? ByLabel(PoseTrack points, StringComparer names)
     {
-        var labelled = new Dictionary<string, Pose?>();
+        var labelled = new Dictionary<string, Pose?>(names);
         return points.Readings.All(point => !string.IsNullOrEmpty(point.Label) && labelled.TryAdd(point.Label, point.Pose))
             ? labelled
             : null;

@@ -48,7 +48,16 @@ internal sealed class SensorRecording(JobContext job, SensorOptions options, str
             throw PoseRecording.NoSuchTool(path, absent.Sensors[0].Name, samples.Names);
         }
 
-        if (!everTogether)
+        if (options.Model is not null && !samples.IsInTracker)
+        {
+            job.Warn($"The sensors of {path} do not seem to be in the tracker's frame, and --model can correct only such readings.");
+        }
+
+        if (samples.AlwaysLost.Any())
+        {
+            job.Warn($"{path} never has a pose of {Spelling.List(samples.AlwaysLost)}: lost or out of view throughout.");
+        }
+        else if (!everTogether)
         {
             job.Warn(unseen.Length > 0
                 ? $"{path} never names {Spelling.List(unseen)}. It has {Spelling.List(samples.Names)}."

@@ -13,6 +13,9 @@ public static class ToolPivotJob
     // That of a 7° cone, where a tip is four times less sure than in the advised one.
     private const double SmallTiltDegrees = 5;
 
+    // A tip this far from the sensors shows roughly where the shaft points, and a stated shaft this far off is doubted.
+    private const double ShortestShaftMm = 20, AcrossDegrees = 45;
+
     private enum PoseUse
     {
         Ok,
@@ -33,6 +36,11 @@ public static class ToolPivotJob
     internal static ToolPivotResult Run(JobContext job, ToolPivotOptions options)
     {
         options.Check();
+        if (!options.Robust && options.Tolerance != new PivotOptions().Tolerance)
+        {
+            job.Warn("--tolerance is not used with --method least-squares, which keeps every pose.");
+        }
+
         ToolDefinition? tool = options.Tool is null ? null : ToolFile.Read(options.Tool);
 
         // A 5-DoF tool is calibrated in a frame whose z axis is the line of its sensors.
@@ -66,6 +74,13 @@ public static class ToolPivotJob
         if (tool is not null)
         {
             ToolFile.Write(job.Output.PathFor("tool.json"), tool with { Tip = pivot.Tip, Shaft = shaft?.Direction ?? tool.Shaft });
+            if (shaft is null && outward.Length > ShortestShaftMm
+                && Degrees(outward.AngleTo(tool.Shaft)) is > AcrossDegrees and var angle)
+            {
+                job.Warn($"The tool's shaft, {tool.Shaft}, is {angle:0}° from the line from its sensors to its tip, "
+                    + $"{outward.Normalized()}. If the tool is straight, give that line as \"shaft\" in tool.json, "
+                    + "or measure the shaft with --spin.");
+            }
         }
 
         return result;

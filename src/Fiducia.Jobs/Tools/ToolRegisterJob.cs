@@ -14,9 +14,6 @@ public static class ToolRegisterJob
     // With fewer pairs, the residuals give the localisation error to no better than a quarter.
     private const int FewPairs = 5;
 
-    // A change that shrinks the residual this many times is no accident.
-    private const double Telling = 4;
-
     /// <summary>Writes MovingToFixed.tfm, residuals.csv and targets.csv.</summary>
     /// <param name="points">The points to move: a table or Slicer markups.</param>
     /// <param name="output">The folder for the results.</param>
@@ -69,14 +66,23 @@ public static class ToolRegisterJob
     {
         int worst = result.Residuals.Index().MaxBy(residual => residual.Item.Length).Index;
         bool isInexact = result.Rms > 0.01;
-        if (isInexact && Telling * RmsOf(pairs.Select(pair => pair with { Moving = -pair.Moving })) < result.Rms)
+        Vec3[] moving = [.. pairs.Select(pair => pair.Moving)], other = [.. pairs.Select(pair => pair.Fixed)];
+        if (isInexact && PointMismatch.Telling * RmsOf(pairs.Select(pair => pair with { Moving = -pair.Moving })) < result.Rms)
         {
             job.Warn(
                 "A mirror image of the points fits far better. Check whether an axis is reversed, or left and right are swapped.");
         }
-        else if (isInexact && pairs.Length >= FewPairs && Telling * RmsOf(pairs.Where((_, i) => i != worst)) < result.Rms)
+        else if (isInexact && (PointMismatch.OfScale(moving, other) ?? PointMismatch.OfOrder(moving, other)) is { } cause)
+        {
+            job.Warn(cause);
+        }
+        else if (isInexact && pairs.Length >= FewPairs && PointMismatch.Telling * RmsOf(pairs.Where((_, i) => i != worst)) < result.Rms)
         {
             job.Warn($"Without point '{pairs[worst].Label}' the others fit far better. Check it.");
+        }
+        else if (PointMismatch.OfGrossMisfit(moving, other) is { } misfit)
+        {
+            job.Warn(misfit);
         }
 
         if (localisationError is not { } stated)
@@ -110,10 +116,6 @@ public static class ToolRegisterJob
         }
     }
 
-    private static double RmsOf(IEnumerable<PointPair> pairs)
-    {
-        PointPair[] all = [.. pairs];
-        Pose pose = RigidFit.Points([.. all.Select(pair => pair.Moving)], [.. all.Select(pair => pair.Fixed)]);
-        return Statistics.Rms(all.Select(pair => (pose * pair.Moving).DistanceTo(pair.Fixed)));
-    }
+    private static double RmsOf(IEnumerable<PointPair> pairs) =>
+        PointMismatch.Rms([.. pairs.Select(pair => pair.Moving)], [.. pairs.Select(pair => pair.Fixed)]);
 }

@@ -1,5 +1,6 @@
 using Fiducia.Catheters;
 using Fiducia.Formats.OpenIgtLink;
+using Fiducia.Formats.Poses;
 using Fiducia.Formats.Text;
 using Fiducia.Geometry;
 
@@ -34,6 +35,14 @@ internal sealed class DeviceMap
         }
 
         DeviceNames.Check(Channels.Select(DeviceOf), warn);
+        PoseFrames[] stated = [.. Channels.Where(c => c.Kind == ChannelKind.Pose && c.Name != setup.File.Capture?.Truth)
+            .Select(channel => PoseFrames.Of(DeviceOf(channel))).Where(frames => frames.To is not null)];
+        if (Array.FindAll(stated, frames => frames.ClashesWith(stated[0])) is [var other, ..])
+        {
+            warn($"The devices {stated[0].PlusName} and {other.PlusName} are in different frames, so what combines them is wrong. "
+                + "Have the source send every sensor in the tracker's frame.");
+        }
+
         foreach (Channel channel in Channels)
         {
             byDevice[IgtlMessage.Shorten(DeviceOf(channel))] = channel;

@@ -22,6 +22,9 @@ public sealed class DistortionModel
     /// </summary>
     public Pose TrackerToReference { get; }
 
+    /// <summary>The sensor on the reference body; null unless the fit registered the instruments and the model kept it.</summary>
+    internal Pose? SensorToBody { get; init; }
+
     internal ErrorField Field { get; }
 
     internal UncertaintyMap Uncertainty { get; }

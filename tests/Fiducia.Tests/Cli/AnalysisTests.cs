@@ -1,4 +1,5 @@
 using System.Globalization;
+using Fiducia.Jobs;
 
 namespace Fiducia.Tests.Cli;
 
@@ -9,7 +10,8 @@ public sealed class AnalysisTests : IDisposable
 
     public AnalysisTests() => input = temp.Write("in.csv", "x_mm\n1\n2.5\n");
 
-    private IEnumerable<string> Written => Directory.EnumerateFileSystemEntries(temp["out"]).Select(Path.GetFileName).Order();
+    private IEnumerable<string> Written =>
+        Directory.EnumerateFileSystemEntries(temp["out"]).Select(Path.GetFileName).Except([OutputLedger.FileName]).Order();
 
     public void Dispose() => temp.Dispose();
 

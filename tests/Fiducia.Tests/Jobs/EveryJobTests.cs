@@ -110,6 +110,8 @@ public sealed class EveryJobTests : IDisposable
     [MemberData(nameof(Results))]
     public void A_job_writes_its_commands_files_in_any_locale_and_returns_their_figures(Type type)
     {
+        static IEnumerable<string> Results(string folder) =>
+            Directory.GetFiles(folder).Except([Path.Combine(folder, OutputLedger.FileName)]);
         Case job = Cases[type];
         Call call = Prepare(job, TestContext.Current.CancellationToken);
         CommandRun.Of([.. job.Command.Split(' ').Select(word => Argument(word, call)), "--no-report", "-o", temp["command"]]).Succeeds();
@@ -118,8 +120,8 @@ public sealed class EveryJobTests : IDisposable
         JobResult result = job.Run(call);
 
         Assert.Equal("de-DE", CultureInfo.CurrentCulture.Name);
-        Assert.Equal(Directory.GetFiles(call.Output).Order(), result.Files.Order());
-        Assert.Equal(Directory.GetFiles(temp["command"]).Select(Path.GetFileName).Order(), result.Files.Select(Path.GetFileName).Order());
+        Assert.Equal(Results(call.Output).Order(), result.Files.Order());
+        Assert.Equal(Results(temp["command"]).Select(Path.GetFileName).Order(), result.Files.Select(Path.GetFileName).Order());
         Assert.All(result.Files, file => Assert.True(
             File.ReadAllBytes(file).AsSpan().SequenceEqual(File.ReadAllBytes(temp[$"command/{Path.GetFileName(file)}"])), file));
         var summary = temp.Json("command/summary.json");

@@ -9,9 +9,15 @@ namespace Fiducia.Tests.Poses;
 public class RealPoseFileTests
 {
     [Fact]
-    public void Every_PLUS_file_opens_without_a_warning() =>
+    public void Every_PLUS_file_opens_and_only_two_are_doubted()
+    {
+        List<string> warnings = [];
         Assert.All(PoseFolder.Files(Repository.Data("tracker", "plus")), file =>
-        Assert.Contains(PoseFile.Read(file, new() { Warn = Assert.Fail }).Tracks, track => track.Poses().Length > 0));
+            Assert.Contains(PoseFile.Read(file, new() { Warn = warnings.Add }).Tracks, track => track.Poses().Length > 0));
+        Assert.Collection(warnings,
+            warning => Assert.Contains("FcsvReaderTest1.fcsv states no coordinate system", warning),
+            warning => Assert.Contains("TransformInterpolationTest.igs.mha: 'ReferenceToTracker' has poses that are exactly", warning));
+    }
 
     [Fact]
     public void A_PLUS_stylus_pivots_about_its_known_tip_and_an_invalid_one_is_lost()

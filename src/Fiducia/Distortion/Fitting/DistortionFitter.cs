@@ -64,7 +64,10 @@ internal static class DistortionFitter
         UncertaintyMap uncertainty = UncertaintyEstimation.Estimate(samples, field, left[0], left.ElementAtOrDefault(1));
         return new DistortionFit
         {
-            Model = new DistortionModel(field, uncertainty, registration?.ReferenceToTracker.Inverse() ?? Pose.Identity),
+            Model = new DistortionModel(field, uncertainty, registration?.ReferenceToTracker.Inverse() ?? Pose.Identity)
+            {
+                SensorToBody = registration?.SensorToBody,
+            },
             WildPairs = [.. Enumerable.Range(0, pairs.Count).Except(samples.Kept)],
             Raw = ErrorSize.Of(samples.Errors, samples.Kept),
             Chosen = best[winner],

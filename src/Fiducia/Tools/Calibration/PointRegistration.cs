@@ -47,7 +47,8 @@ public sealed record PointRegistration
         SensorLayout layout = AsMarkers(moving, error);
         if (layout.Freedom < Freedom.Full || AsMarkers(fixedPoints, error).Freedom < Freedom.Full)
         {
-            throw new FiduciaException(FormattableString.Invariant($"For an error of {error:0.###} mm a point, these points lie too near ")
+            throw new FiduciaException(PointMismatch.OfGrossMisfit([.. moving], [.. fixedPoints])
+                ?? FormattableString.Invariant($"For an error of {error:0.###} mm a point, these points lie too near ")
                 + "one line to fix the turn about it. Add a point well off that line; if the error is large, check their order and units.");
         }
 

@@ -1,0 +1,41 @@
+using System.Text.RegularExpressions;
+using Fiducia.Formats.Text;
+
+namespace Fiducia.Formats.Poses;
+
+/// <summary>The two ends of a pose: it takes coordinates in the frame <c>From</c> to those in <c>To</c>.</summary>
+/// <param name="From">The tool.</param>
+/// <param name="To">Null when nothing states it, and the tracker's frame is assumed.</param>
+internal readonly partial record struct PoseFrames(string From, string? To)
+{
+    public const string Tracker = "Tracker", Reference = "Reference";
+
+    public bool IsInTracker => To is null || To.EndsWith(Tracker, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The transform's name as PLUS needs it: FromTo, in letters and digits.</summary>
+    public string PlusName => $"{Word(From, "Tool")}To{Word(To ?? Tracker, Reference)}";
+
+    /// <summary>What a tool's name says, if it is like <c>StylusToTracker</c>.</summary>
+    public static PoseFrames Of(string tool) =>
+        Joined().Match(tool) is { Success: true } match ? new(match.Groups[1].Value, match.Groups[2].Value) : new(tool, null);
+
+    /// <summary>Both are stated, and differ.</summary>
+    public bool ClashesWith(PoseFrames other) => To is not null && other.To is not null && Spelling.Key(To) != Spelling.Key(other.To);
+
+    /// <summary>Refuses to combine two poses that are given in different frames.</summary>
+    public void RequireSameFrame(PoseFrames other, string source)
+    {
+        if (ClashesWith(other))
+        {
+            throw new FiduciaException($"{source} has {Spelling.Quote(From)} in the frame {Spelling.Quote(To)}, but "
+                + $"{Spelling.Quote(other.From)} in {Spelling.Quote(other.To)}, so they cannot be combined. Take both in one frame.");
+        }
+    }
+
+    private static string Word(string text, string fallback) =>
+        string.Concat(text.Where(char.IsAsciiLetterOrDigit)) is [var first, .. var rest]
+            ? char.ToUpperInvariant(first) + rest : fallback;
+
+    [GeneratedRegex("^(.+?)[ _-]?To[ _-]?([A-Z].*)$")]
+    private static partial Regex Joined();
+}
