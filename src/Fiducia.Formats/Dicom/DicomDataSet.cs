@@ -27,6 +27,8 @@ internal sealed class DicomDataSet(string fileName)
             .SelectMany(groups => groups.sequences.Values.SelectMany(items => items))
             .FirstOrDefault(item => item.values.ContainsKey(tag)) ?? this;
 
+    public double[] NumbersAt(int frame, DicomTag tag) => ForFrame(frame, tag).Numbers(tag);
+
     public string? Text(DicomTag tag) =>
         Encoding.ASCII.GetString(values.GetValueOrDefault(tag, [])).Trim(' ', '\0') is { Length: > 0 } text ? text : null;
 
@@ -36,8 +38,8 @@ internal sealed class DicomDataSet(string fileName)
     {
         (_, null or []) => [],
         ("US", { Length: 2 } bytes) => [BinaryPrimitives.ReadUInt16LittleEndian(bytes)],
-        ("FL", { Length: 4 } bytes) when float.IsFinite(BinaryPrimitives.ReadSingleLittleEndian(bytes)) =>
-            [BinaryPrimitives.ReadSingleLittleEndian(bytes)],
+        ("FL", { } bytes) when bytes.Length % 4 == 0 => [.. bytes.Chunk(4).Select(part => BinaryPrimitives.ReadSingleLittleEndian(part))
+            .Select(value => float.IsFinite(value) ? (double)value : throw Malformed(tag))],
         ("AT", { Length: >= 4 } bytes) => [uint.RotateLeft(BinaryPrimitives.ReadUInt32LittleEndian(bytes), 16)],
         ("DS" or "IS", _) => Text(tag)?.Split('\\').Select(part => Parse(tag, part)).ToArray() ?? [],
         _ => throw Malformed(tag),

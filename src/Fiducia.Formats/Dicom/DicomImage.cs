@@ -18,10 +18,10 @@ internal sealed class DicomImage : IFrameSource
     private readonly bool isSigned, isInverted;
     private readonly List<Extent>[] fragments = [];
 
-    /// <summary>Takes over a stream that can seek.</summary>
-    public DicomImage(Stream stream, string name)
+    /// <summary>Takes over a stream that can seek. With no one to warn, a wrong count of frames is an error.</summary>
+    public DicomImage(Stream stream, string name, Action<string>? warn = null)
     {
-        (this.stream, parsed) = (stream, new DicomParser(stream, name));
+        (this.stream, parsed) = (stream, new DicomParser(stream, name, mayBeCut: warn is not null));
         string photometric = Attributes.Text(DicomTag.Photometric) ?? "MONOCHROME2";
         if (Whole(DicomTag.SamplesPerPixel, 1, 4, 1) != 1 || photometric is not ("MONOCHROME1" or "MONOCHROME2"))
         {
@@ -42,13 +42,20 @@ internal sealed class DicomImage : IFrameSource
             throw new FiduciaException($"{name} says that it is {Syntax.Name}, but its pixels are not. {TransferSyntax.Cure}");
         }
 
-        if (parsed.IsEncapsulated)
+        fragments = parsed.IsEncapsulated ? GroupFragments() : [];
+        long found = parsed.IsEncapsulated ? fragments.Length : parsed.Pixels[0].Length / FrameBytes;
+
+        // An odd number of bytes is padded with one more.
+        if (found != Count && (parsed.IsEncapsulated || parsed.Pixels[0].Length != (long)Count * FrameBytes + 1))
         {
-            fragments = GroupFragments();
-        }
-        else if (parsed.Pixels[0].Length < (long)Count * FrameBytes)
-        {
-            throw WrongCount(parsed.Pixels[0].Length / FrameBytes);
+            string doubt = $"{DicomTag.NumberOfFrames} is {Count}, but the pixels hold {found}.";
+            if (found is 0 or > MaxFrames || warn is null && found < Count)
+            {
+                throw new FiduciaException($"{name}: {doubt} The file may be cut short: copy or export it again.");
+            }
+
+            warn?.Invoke($"{doubt} Those are read{(found < Count ? "; the file may be cut short" : "")}.");
+            Count = (int)found;
         }
     }
 
@@ -66,12 +73,12 @@ internal sealed class DicomImage : IFrameSource
 
     private int FrameBytes => Columns * Rows * bytesPerSample;
 
-    public static DicomImage Open(string path)
+    public static DicomImage Open(string path, Action<string>? warn = null)
     {
         FileStream file = InputFile.Open(path);
         try
         {
-            return file.CanSeek ? new DicomImage(file, path)
+            return file.CanSeek ? new DicomImage(file, path, warn)
                 : throw new FiduciaException($"{path} is a pipe. Save it as a file first.");
         }
         catch
@@ -146,22 +153,28 @@ internal sealed class DicomImage : IFrameSource
     private List<Extent>[] GroupFragments()
     {
         List<Extent> all = [.. parsed.Pixels.Skip(1).Where(fragment => fragment.Length > 0)];
-        if (all.Count == Count || (Count == 1 && all.Count > 0))
+        if (Syntax.Coding == PixelCoding.RunLength && Count > 1 && parsed.Pixels[0].Length != 4L * Count)
         {
-            return Count == 1 ? [all] : [.. all.Select(fragment => new List<Extent> { fragment })];
+            return Split(all, _ => true);
         }
 
         List<Extent>[] marked = Split(all, fragment =>
-            Join([fragment with { Length = Math.Min(4, fragment.Length) }]) is [0xFF, 0xD8, 0xFF, _] or [0xFF, 0x4F, 0xFF, 0x51]);
+            Join([fragment with { Length = Math.Min(4, fragment.Length) }])
+                is [0xFF, 0xD8, 0xFF, _] or [0xFF, 0x4F, 0xFF, 0x51] or [0, 0, 0, 12]);
+        if (all.Count == Count && (Syntax.Coding == PixelCoding.RunLength || 2 * marked.Length > Count))
+        {
+            return Split(all, _ => true);
+        }
+
         if (marked.Length == Count || all.Count == 0 || parsed.Pixels[0].Length != 4L * Count)
         {
-            return marked.Length == Count ? marked : throw WrongCount(Math.Min(all.Count, marked.Length));
+            return marked;
         }
 
         HashSet<long> offsets = [.. Join([parsed.Pixels[0]]).Chunk(4)
             .Select(bytes => (long)BinaryPrimitives.ReadUInt32LittleEndian(bytes))];
         List<Extent>[] listed = Split(all, fragment => offsets.Contains(fragment.Start - all[0].Start));
-        return listed.Length == Count ? listed : throw WrongCount(listed.Length);
+        return listed.Length >= marked.Length ? listed : marked;
     }
 
     private static List<Extent>[] Split(List<Extent> all, Func<Extent, bool> startsFrame)
@@ -195,10 +208,6 @@ internal sealed class DicomImage : IFrameSource
 
         return bytes;
     }
-
-    private FiduciaException WrongCount(long found) =>
-        new($"{Name}: {DicomTag.NumberOfFrames} is {Count}, but the pixels hold {found}. " +
-            "The file may be cut short: copy or export it again.");
 
     private int Whole(DicomTag tag, int least, int most, int? fallback = null) => (Attributes.Number(tag) ?? fallback) switch
     {

@@ -15,7 +15,7 @@ internal sealed class DicomParser
     public const int MaxDepth = 32, MaxValueBytes = 4 << 20, MaxItems = 1_000_000;
 
     private const uint Item = 0xFFFE_E000, ItemEnd = 0xFFFE_E00D, SequenceEnd = 0xFFFE_E0DD, UndefinedLength = uint.MaxValue;
-    private const int PreambleLength = 128;
+    private const int PreambleLength = 128, ItemHeader = 8;
 
     // The representations whose length takes two bytes. All others, and any that the standard adds, take four.
     private static readonly HashSet<string> ShortForms =
@@ -27,7 +27,7 @@ internal sealed class DicomParser
     private bool isImplicit, isBigEndian;
     private int itemCount;
 
-    public DicomParser(Stream stream, string name)
+    public DicomParser(Stream stream, string name, bool mayBeCut = false)
     {
         (this.stream, this.name, length) = (stream, name, stream.Length);
         Attributes = new DicomDataSet(name);
@@ -45,7 +45,7 @@ internal sealed class DicomParser
         {
             if ((tag = ReadTag()) == DicomTag.PixelData.Code)
             {
-                ReadPixelData();
+                ReadPixelData(mayBeCut);
                 return;
             }
 
@@ -122,7 +122,8 @@ internal sealed class DicomParser
         }
         else if (isBigEndian && tag.Representation == "FL")
         {
-            Array.Reverse(value);
+            Span<uint> numbers = MemoryMarshal.Cast<byte, uint>(value.AsSpan());
+            BinaryPrimitives.ReverseEndianness(numbers, numbers);
         }
 
         return value;
@@ -168,16 +169,23 @@ internal sealed class DicomParser
         }
     }
 
-    private void ReadPixelData()
+    private void ReadPixelData(bool mayBeCut)
     {
         var (representation, size) = ReadHeader();
         (IsEncapsulated, HasSwappedWords) = (size == UndefinedLength, isBigEndian && representation == "OW");
         uint? next = IsEncapsulated ? NextItem() : size;
         while (next is { } bytes)
         {
+            if (mayBeCut && bytes > length - stream.Position)
+            {
+                // Part of a fragment is of no use, but plain pixels are up to the last whole frame.
+                Pixels.AddRange(IsEncapsulated && Pixels.Count > 0 ? [] : [new Extent(stream.Position, length - stream.Position)]);
+                return;
+            }
+
             Pixels.Add(new Extent(stream.Position, bytes));
             Skip(bytes);
-            next = IsEncapsulated && stream.Position < length ? NextItem() : null;
+            next = IsEncapsulated && stream.Position + ItemHeader <= length ? NextItem() : null;
         }
     }
 

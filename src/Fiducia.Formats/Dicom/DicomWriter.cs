@@ -7,7 +7,14 @@ namespace Fiducia.Formats.Dicom;
 /// <summary>Writes a simulated plane as an uncompressed 8-bit X-Ray Angiographic image, with no patient in it.</summary>
 internal static class DicomWriter
 {
-    private const string XrayAngiographicImage = "1.2.840.10008.5.1.4.1.1.12.1";
+    private const string XrayAngiographicImage = "1.2.840.10008.5.1.4.1.1.12.1", Day = "20000101";
+
+    // What the standard wants present even when it is unknown (type 2): of the patient, the study, the device and the exposure.
+    private static readonly (uint Code, string Representation)[] Unknowns =
+    [
+        (0x0008_0050, "SH"), (0x0008_0090, "PN"), (0x0010_0030, "DA"), (0x0010_0040, "CS"), (0x0018_0060, "DS"),
+        (0x0018_1152, "IS"), (0x0020_0020, "CS"), (0x0020_0060, "CS"),
+    ];
 
     /// <param name="stream">Where to write.</param>
     /// <param name="arm">The geometry.</param>
@@ -32,6 +39,7 @@ internal static class DicomWriter
                     Text(0x0008_0016, "UI", XrayAngiographicImage), Text(0x0008_0018, "UI", Uid(2 + plane)),
                     Text(0x0008_0060, "CS", "XA"),
                     Text(0x0020_000D, "UI", Uid(0)), Text(0x0020_000E, "UI", Uid(1)),
+                    .. Identity(plane, otherPlane: Uid(3 - plane)),
                     .. Acquisition(arm, timing.Start, timing.Interval), .. Layout(frame, timing.Count),
                 ]);
                 WriteHeader(writer, DicomTag.PixelData.Code, "OB",
@@ -57,9 +65,28 @@ internal static class DicomWriter
         WriteAll(writer, [new(0x0002_0000, "UL", BitConverter.GetBytes(length)), .. meta]);
     }
 
+    private static Element[] Identity(int plane, string otherPlane) =>
+    [
+        .. Unknowns.Select(unknown => Text(unknown.Code, unknown.Representation, "")),
+        Text(0x0008_0020, "DA", Day), Text(0x0008_0030, "TM", "000000"), Text(0x0008_0070, "LO", "Fiducia"),
+        Text(0x0010_0010, "PN", "Phantom^Simulated"), Text(0x0010_0020, "LO", "SIMULATED"), Text(0x0018_1155, "CS", "SC"),
+        Text(0x0020_0010, "SH", "1"), Text(0x0020_0011, "IS", "1"), Text(0x0020_0013, "IS", plane == 0 ? "1" : "2"),
+        Text(0x0028_1040, "CS", "LIN"),
+        Sequence(0x0008_1140, Text(0x0008_1150, "UI", XrayAngiographicImage), Text(0x0008_1155, "UI", otherPlane)),
+    ];
+
+    /// <summary>A sequence of one item.</summary>
+    private static Element Sequence(uint code, params Element[] item)
+    {
+        using var content = new MemoryStream();
+        using var writer = new BinaryWriter(content);
+        WriteAll(writer, item);
+        return new(code, "SQ", [0xFE, 0xFF, 0x00, 0xE0, .. BitConverter.GetBytes((int)content.Length), .. content.ToArray()]);
+    }
+
     private static Element[] Acquisition(CArm arm, double start, double interval) =>
     [
-        Text(DicomTag.AcquisitionDate, "20000101"),
+        Text(DicomTag.AcquisitionDate, Day),
         Text(DicomTag.AcquisitionTime, TimeSpan.FromMicroseconds((long)Math.Round(1e6 * start))
             .ToString(@"hhmmss\.ffffff", CultureInfo.InvariantCulture)),
         Number(DicomTag.FrameTime, 1000 * interval),
@@ -102,7 +129,7 @@ internal static class DicomWriter
     {
         writer.Write(uint.RotateLeft(code, 16));
         writer.Write(Encoding.ASCII.GetBytes(representation));
-        writer.Write(representation == "OB" ? [0, 0, .. BitConverter.GetBytes(length)] : BitConverter.GetBytes((ushort)length));
+        writer.Write(representation is "OB" or "SQ" ? [0, 0, .. BitConverter.GetBytes(length)] : BitConverter.GetBytes((ushort)length));
     }
 
     private sealed record Element(uint Code, string Representation, byte[] Value);

@@ -26,6 +26,14 @@ internal static class ImageCodecs
     /// <summary>Baseline, extended, progressive or lossless. Of a colour image, the first component: its luminance.</summary>
     public static DecodedImage DecodeJpeg(byte[] bytes, string name, (int, int)? size) => Guarded(name, "JPEG", () =>
     {
+        // The package decodes only some of the lossless predictors rightly, and says nothing of the rest.
+        if (LosslessJpeg.Open(bytes) is { } lossless)
+        {
+            DecodedImage exact = Allocate(lossless.Columns, lossless.Rows, name, size);
+            lossless.Decode(exact.Samples);
+            return exact;
+        }
+
         var decoder = new JpegLibrary.JpegDecoder();
         decoder.SetInput(bytes);
         decoder.Identify();
@@ -108,7 +116,7 @@ internal static class ImageCodecs
     {
         private const int Side = 8;
 
-        // The inverse cosine transform overshoots its range. Only lossless data has 16 bits, and it fills a short.
+        // The inverse cosine transform overshoots its range.
         private readonly int most = (1 << decoder.Precision) - 1;
 
         public override void WriteBlock(ref short blockRef, int componentIndex, int x, int y)
@@ -118,9 +126,7 @@ internal static class ImageCodecs
             {
                 for (int column = 0; column < Math.Min(Side, image.Columns - x); column++)
                 {
-                    short value = block[row * Side + column];
-                    int level = most == ushort.MaxValue ? value : Math.Clamp(value, 0, most);
-                    image.Samples[(y + row) * image.Columns + x + column] = (ushort)level;
+                    image.Samples[(y + row) * image.Columns + x + column] = (ushort)Math.Clamp(block[row * Side + column], 0, most);
                 }
             }
         }

@@ -22,7 +22,7 @@ internal sealed partial class ImageFolder : IFrameSource
             throw new FiduciaException($"{path} holds no .png or .jpg files. For DICOM, name the multi-frame file itself.");
         }
 
-        (Columns, Rows, _) = Decode(paths[0], null);
+        (Columns, Rows, _) = paths.Select(TryDecode).FirstOrDefault(image => image is not null) ?? Decode(paths[0], null);
     }
 
     public int Count => paths.Length;
@@ -37,6 +37,18 @@ internal sealed partial class ImageFolder : IFrameSource
 
     public void Dispose()
     {
+    }
+
+    private static DecodedImage? TryDecode(string path)
+    {
+        try
+        {
+            return Decode(path, null);
+        }
+        catch (FiduciaException)
+        {
+            return null;
+        }
     }
 
     private static DecodedImage Decode(string path, (int, int)? size)

@@ -13,7 +13,22 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
     // In millimetres. Anything outside these was given in another unit.
     private const double LeastDistance = 200, MostDistance = 5000, LeastSpacing = 0.02, MostSpacing = 5;
 
+    // In millimetres or degrees.
+    private const double Unmoved = 0.2;
+
+    private static readonly DicomTag[] TablePlace =
+    [
+        DicomTag.TableVertical, DicomTag.TableLongitudinal, DicomTag.TableLateral, DicomTag.TableX, DicomTag.TableY,
+        DicomTag.TableZ, DicomTag.TableRotation, DicomTag.TableHeadTilt, DicomTag.TableCradleTilt,
+    ];
+
     private readonly DicomDataSet? tags = (images as DicomImage)?.Attributes;
+
+    /// <summary>The distance to the isocentre, if it rests on the tag that some scanners fill with the distance to the table.</summary>
+    public double? DistanceToPatient =>
+        plane is { Projection: null, SourceToIsocentre: null } && tags?.NumbersAt(0, DicomTag.SourceToIsocenter) is []
+            ? tags.Number(DicomTag.SourceToPatient)
+            : null;
 
     public XrayView ViewAt(int frame)
     {
@@ -42,6 +57,8 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
             ?? toDetector / Tag(DicomTag.Magnification);
         (double Row, double Column)? spacing = plane.PixelSpacing is { } given ? (given, given) : Spacing(frame);
         Pixel? centre = Point(plane.Centre, "centre_px", label)
+            ?? (tags is null || spacing is null ? null
+                : DetectorField.Centre(tags, images!, frame, spacing.Value, doubt => warn($"{label} {doubt}")))
             ?? (images is null ? null : new Pixel((images.Columns - 1) / 2.0, (images.Rows - 1) / 2.0));
         double? primary = plane.PrimaryAngle ?? Angle(DicomTag.PrimaryAngle, DicomTag.PrimaryIncrement, frame);
         double? secondary = plane.SecondaryAngle ?? Angle(DicomTag.SecondaryAngle, DicomTag.SecondaryIncrement, frame);
@@ -55,7 +72,7 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
             ColumnSpacing = spacing?.Column ?? 0,
             Centre = new Pixel(Need(centre?.Column, null, "centre_px"), centre?.Row ?? 0),
         };
-        return missing.Count == 0 ? Checked(arm) : throw new FiduciaException(
+        return missing.Count == 0 ? Checked(arm, frame) : throw new FiduciaException(
             $"{label} lacks geometry. In the run file give this plane {string.Join(", ", missing)}; " +
                 "or give it a \"projection\" matrix.");
     }
@@ -92,7 +109,7 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
         return tags?.Text(DicomTag.PositionerMotion) != "DYNAMIC" ? first : first + tags.Numbers(increment) switch
         {
             [var step] => frame * step,
-            var offsets when offsets.Length == images!.Count => offsets[frame],
+            var offsets when offsets.Length >= images!.Count => offsets[frame],
             [] when tags.Items(DicomTag.PerFrameGroups).Count > 0 => 0,
             _ => throw Fault($"the C-arm moves, but {increment} has neither one value nor one a frame.", "Give its angles."),
         };
@@ -106,7 +123,9 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
             return (spacing[0], spacing[^1]);
         }
 
-        if (tags?.Numbers(DicomTag.FieldOfView) is not ([> 0, ..] and var field))
+        double[] field = tags?.NumbersAt(frame, DicomTag.FieldOfViewInFloat) is [_, ..] exact ? exact
+            : tags?.Numbers(DicomTag.FieldOfView) ?? [];
+        if (field is not [> 0, ..])
         {
             return null;
         }
@@ -116,7 +135,7 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
         return (field[0] / images!.Rows, field[^1] / images.Columns);
     }
 
-    private CArm Checked(CArm arm)
+    private CArm Checked(CArm arm, int frame)
     {
         var (near, far) = (arm.SourceToIsocentre, arm.SourceToDetector);
         if (!(near >= LeastDistance && far > near && far <= MostDistance))
@@ -137,19 +156,34 @@ internal sealed class PlaneGeometry(RunPlane plane, IFrameSource? images, string
                 $"an angle is out of range.", "Give \"primaryAngle_deg\" within ±180 and \"secondaryAngle_deg\" within ±90.");
         }
 
-        DicomTag[] tilts = [DicomTag.DetectorPrimaryAngle, DicomTag.DetectorSecondaryAngle];
-        if (Array.Find(tilts, tag => (tags?.Number(tag) ?? 0) != 0) is { } tilt)
+        DicomTag[] tilts = [DicomTag.DetectorPrimaryAngle, DicomTag.DetectorSecondaryAngle, DicomTag.PixelAreaRotation];
+        if (Array.Find(tilts, tag => Value(tag, frame) != 0) is { } tilt)
         {
-            throw Fault($"by {tilt} the detector is tilted against the beam.", "Give a \"projection\" matrix.");
+            throw Fault($"by {tilt} the image is tilted against the beam or turned.", "Give a \"projection\" matrix.");
         }
 
-        if (tags?.Text(DicomTag.TableMotion) == "DYNAMIC")
+        if (tags?.Text(DicomTag.TableMotion) == "DYNAMIC"
+            || Array.Exists(TablePlace, tag => Math.Abs(Value(tag, frame) - Value(tag, 0)) > Unmoved))
         {
             warn($"{label}: the table moves during the run. Positions are from the isocentre, so they include that movement.");
         }
 
+        if (Math.Abs(Math.IEEERemainder(Value(DicomTag.DetectorRotation, frame), 90)) > Unmoved)
+        {
+            warn($"{label}: by {DicomTag.DetectorRotation} the detector is turned about the beam. The image is taken to be square "
+                + "to the patient; if it is not, give a \"projection\" matrix.");
+        }
+
+        if (plane.Distortion is null
+            && tags?.ForFrame(frame, DicomTag.GeometricalProperties).Text(DicomTag.GeometricalProperties) == "NON_UNIFORM")
+        {
+            warn($"{label}: by {DicomTag.GeometricalProperties} the images are distorted. Give a \"distortion\" grid.");
+        }
+
         return arm;
     }
+
+    private double Value(DicomTag tag, int frame) => tags?.NumbersAt(frame, tag).FirstOrDefault() ?? 0;
 
     // An image may be stored turned by quarters or mirrored. Of those eight ways, the one that fits the letters best.
     private (Vec3 Right, Vec3 Down) Orient(CArm arm, int frame)

@@ -31,6 +31,11 @@ internal sealed class PlaneReader : IDisposable
             throw new FiduciaException($"{runPath}: {Label} takes its times from its detections. Remove its other timing.");
         }
 
+        if (entry is { Detections: not null, Inverted: true })
+        {
+            options.Warn?.Invoke($"{Label}: \"inverted\" is not used, since the plane has detections and no images.");
+        }
+
         if (entry.Distortion is { } grid)
         {
             using var table = TableReader.Open(JsonFile.Resolve(runPath, grid), new TableOptions { Warn = options.Warn });
@@ -38,7 +43,7 @@ internal sealed class PlaneReader : IDisposable
         }
 
         detectionsPath = entry.Detections is null ? null : JsonFile.Resolve(runPath, entry.Detections);
-        Images = entry.Images is null ? null : OpenImages(JsonFile.Resolve(runPath, entry.Images));
+        Images = entry.Images is null ? null : OpenImages(JsonFile.Resolve(runPath, entry.Images), Label, options.Warn);
         try
         {
             geometry = new PlaneGeometry(entry, Images, Label, options.Warn ?? (_ => { }));
@@ -70,35 +75,34 @@ internal sealed class PlaneReader : IDisposable
     /// <summary>The start that the run file gives, if any. Detections carry their own times, which count from 0.</summary>
     public double? GivenStart => Images is null ? 0 : entry.Start ?? entry.Times?[0];
 
+    /// <inheritdoc cref="PlaneGeometry.DistanceToPatient"/>
+    public double? DistanceToPatient => geometry.DistanceToPatient;
+
     /// <summary>The share of its frames read so far.</summary>
     public double Progress { get; private set; }
 
     public static string NameOf(int index) => ((char)('A' + index)).ToString();
 
-    public static IFrameSource OpenImages(string path) =>
-        Directory.Exists(path) || ImageFolder.IsImage(path) ? new ImageFolder(path) : DicomImage.Open(path);
+    public static IFrameSource OpenImages(string path, string label, Action<string>? warn) =>
+        Directory.Exists(path) || ImageFolder.IsImage(path)
+            ? new ImageFolder(path)
+            : DicomImage.Open(path, warn is null ? null : doubt => warn($"{label}: {doubt}"));
 
     /// <summary>The time from its first image to its last.</summary>
     public double Duration => offsets.LastOrDefault();
 
     public XrayView ViewAt(int frame) => geometry.ViewAt(frame).With(distortion);
 
-    /// <summary>A frame in which metal is dark.</summary>
-    public XrayImage ReadImage(int frame)
-    {
-        XrayImage image = Images!.Read(frame);
-        if (entry.Inverted != true)
-        {
-            return image;
-        }
+    /// <summary>A frame in which metal is dark; null if it is damaged and there is someone to warn of that.</summary>
+    public XrayImage? ReadImage(int frame) =>
+        (options.Warn is { } warn ? Images!.ReadOrWarn(frame, Label, warn) : Images!.Read(frame)) is { } image ? Darkened(image) : null;
 
-        ushort[] samples = image.Samples.ToArray();
-        ushort most = samples.Max();
-        return new XrayImage(image.Columns, image.Rows, Array.ConvertAll(samples, sample => (ushort)(most - sample)));
-    }
+    public XrayImage ReadFirstWhole() => Darkened(Images!.ReadFirstWhole());
 
     public IEnumerable<XrayFrame> Frames(double start)
     {
+        // A run with no whole frame is an error, not a list of warnings.
+        _ = Images?.ReadFirstWhole();
         for (int i = 0; i < offsets.Length; i++)
         {
             Progress = (double)i / offsets.Length;
@@ -117,6 +121,18 @@ internal sealed class PlaneReader : IDisposable
     }
 
     public void Dispose() => Images?.Dispose();
+
+    private XrayImage Darkened(XrayImage image)
+    {
+        if (entry.Inverted != true)
+        {
+            return image;
+        }
+
+        ushort[] samples = image.Samples.ToArray();
+        ushort most = samples.Max();
+        return new XrayImage(image.Columns, image.Rows, Array.ConvertAll(samples, sample => (ushort)(most - sample)));
+    }
 
     private Pixel? Click(double[]? pair, string key)
     {

@@ -99,7 +99,7 @@ internal static partial class PlaneTiming
         double sum = 0;
         return steps.Length == 0 || (interval > 0 && tags.Number(DicomTag.FrameIncrementPointer) == DicomTag.FrameTime.Code)
             ? Even(interval, count)
-            : [.. steps.Select(step => sum += step / 1000)];
+            : [.. steps.Take(count).Select(step => sum += step / 1000)];
     }
 
     private static decimal? FrameClock(DicomDataSet tags, int frame) =>

@@ -1,4 +1,5 @@
 using Fiducia.Fluoroscopy;
+using Fiducia.Formats.Dicom;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Tables;
 
@@ -25,6 +26,7 @@ public sealed class XrayRun : IDisposable
 
             starts = PlaneTiming.Starts([.. readers.Select(reader => (reader.GivenStart, reader.Tags, reader.Label))]);
             CheckStarts(options.Warn);
+            CheckDistances(options.Warn);
         }
         catch
         {
@@ -70,6 +72,17 @@ public sealed class XrayRun : IDisposable
     /// <summary>Closes the files.</summary>
     public void Dispose() => readers.ForEach(reader => reader.Dispose());
 
+    // A wrong distance scales every position, which two views cannot show. Planes that disagree are the only sign of it.
+    private void CheckDistances(Action<string>? warn)
+    {
+        if ((readers[0].DistanceToPatient, readers[1].DistanceToPatient) is ({ } first, { } second) && Math.Abs(first - second) > 1)
+        {
+            warn?.Invoke(FormattableString.Invariant($"{DicomTag.SourceToPatient} is {first:0.#} mm in one plane and {second:0.#} ")
+                + "in the other, and is taken as the distance to the isocentre. Some scanners measure it to the table or the skin, "
+                + "and the covariance does not allow for that. Give every plane \"sourceToIsocentre_mm\", from the scanner's manual.");
+        }
+    }
+
     private void CheckStarts(Action<string>? warn)
     {
         if (readers.Exists(reader => reader.Images is null))
@@ -87,6 +100,12 @@ public sealed class XrayRun : IDisposable
         // Many scanners write these clocks to the second only, which cannot place frames that are milliseconds apart.
         double apart = Math.Abs(starts[1] - starts[0]);
         double interval = readers.Max(reader => reader.Duration / Math.Max(1, reader.Images!.Count - 1));
+        if (readers[0].GivenStart is null && apart > interval && double.IsInteger(apart))
+        {
+            throw new FiduciaException(FormattableString.Invariant($"By their tags the planes start exactly {apart} s apart, ")
+                + "so their clocks are written to the second, and cannot place the frames. Give every plane \"start_s\".");
+        }
+
         if (readers[0].GivenStart is null && (apart == 0 || apart > interval))
         {
             string when = apart == 0 ? "at the same instant"

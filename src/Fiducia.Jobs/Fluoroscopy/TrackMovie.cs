@@ -24,7 +24,7 @@ internal sealed record TrackMovie(MoviePlane[] Planes, MovieFrame[] Frames)
             [.. run.Readers.Select((reader, plane) => Frame(reader, log.Kept.Where(entry => entry.Estimate.Plane == plane)))];
         XrayPicture?[] pictures = [.. run.Readers.Select((reader, plane) =>
             reader.Images is null || XrayPicture.HasBurnedInText(reader.Images) ? null
-                : new XrayPicture(reader.ReadImage(0), windows[plane], PictureSide))];
+                : new XrayPicture(reader.ReadFirstWhole(), windows[plane], PictureSide))];
         if (run.Readers.Any(reader => XrayPicture.HasBurnedInText(reader.Images)))
         {
             job.Warn("The images have burned-in text, which may name the patient, so the report leaves them out.");
@@ -36,8 +36,11 @@ internal sealed record TrackMovie(MoviePlane[] Planes, MovieFrame[] Frames)
             var (frame, estimate) = entry;
             PlaneReader reader = run.Readers[estimate.Plane];
             Vec3?[] line = [estimate.Position, estimate.Position - run.Catheter.Used[^1].End * estimate.Axis];
+            string? image = pictures[estimate.Plane] is { } picture && reader.ReadImage(frame) is { } whole
+                ? picture.JpegAddress(whole)
+                : null;
             return new MovieFrame(
-                Round(estimate.Time), estimate.Plane, estimate.Status, pictures[estimate.Plane]?.JpegAddress(reader.ReadImage(frame)),
+                Round(estimate.Time), estimate.Plane, estimate.Status, image,
                 [.. line.OfType<Vec3>().Select(point => Array.ConvertAll(point.ToArray(), value => Round(value)))],
                 [.. line.OfType<Vec3>().Select(point => Pair(reader.ViewAt(frame).Project(point)))],
                 [.. estimate.Sighting?.Landmarks.Select(landmark => Pair(landmark.Position)) ?? []]);

@@ -23,7 +23,8 @@ public static class XrayInspectJob
     internal static XrayInspectResult Run(JobContext job)
     {
         job.HidesInput = true;
-        using IFrameSource images = PlaneReader.OpenImages(job.Input);
+        using IFrameSource images = PlaneReader.OpenImages(job.Input, Label, job.Warn);
+        XrayImage first = images.ReadFirstWhole();
         var dicom = images as DicomImage;
         double[]? times = OrWarn(job, () => PlaneTiming.Offsets(new RunPlane(), dicom?.Attributes, images.Count, Label));
         WriteFrames(job, images, times);
@@ -43,7 +44,7 @@ public static class XrayInspectJob
             Duration = times?[^1],
             Encoding = dicom?.Syntax.Name,
             Arm = arm,
-            FirstFramePng = FirstFrame(job, images),
+            FirstFramePng = FirstFrame(job, images, first),
         };
     }
 
@@ -56,9 +57,9 @@ public static class XrayInspectJob
         for (int i = 0; i < images.Count; i++)
         {
             job.Progress("Decoding", (double)i / images.Count);
-            ushort[] samples = images.Read(i).Samples.ToArray();
-            table.Number(i + 1).Number(times?[i]).Number(samples.Min()).Number(samples.Max())
-                .Number(samples.Average(sample => sample)).EndRow();
+            ushort[]? samples = images.ReadOrWarn(i, Label, job.Warn)?.Samples.ToArray();
+            table.Number(i + 1).Number(times?[i]).Number(samples?.Min()).Number(samples?.Max())
+                .Number(samples?.Average(sample => sample)).EndRow();
         }
     }
 
@@ -72,7 +73,7 @@ public static class XrayInspectJob
         row_spacing_mm = arm.RowSpacing,
     });
 
-    private static byte[]? FirstFrame(JobContext job, IFrameSource images)
+    private static byte[]? FirstFrame(JobContext job, IFrameSource images, XrayImage first)
     {
         if (XrayPicture.HasBurnedInText(images))
         {
@@ -80,7 +81,7 @@ public static class XrayInspectJob
             return null;
         }
 
-        return job.WantsPreview && images.Read(0) is var first
+        return job.WantsPreview
             ? new XrayPicture(first, new Window(0, 0, first.Columns, first.Rows), ImageCodecs.MaxSide).Png(first)
             : null;
     }

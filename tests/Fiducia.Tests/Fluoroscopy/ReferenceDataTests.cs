@@ -39,7 +39,7 @@ public class ReferenceDataTests(ITestOutputHelper output)
     [InlineData("biplane-calibration", 2, 109.41)]
     public void Every_real_file_decodes(string name, int frames, double mean)
     {
-        using IFrameSource images = PlaneReader.OpenImages(Repository.Data("xray", name));
+        using IFrameSource images = PlaneReader.OpenImages(Repository.Data("xray", name), "The run", null);
         XrayImage[] all = [.. Enumerable.Range(0, images.Count).Select(images.Read)];
         Assert.Equal(frames, all.Length);
         Assert.Equal(mean, all[^1].Samples.ToArray().Average(sample => sample), 0.05);
