@@ -97,6 +97,11 @@ internal sealed class LiveServer : IDisposable
             {
                 peer.Send(new StartTrackingMessage(IntervalMs: 0) { Device = "Fiducia" });
             }
+
+            if (source.Connect is not null)
+            {
+                peer.OfferVersion2();
+            }
         },
         Disconnected = endpoint =>
         {

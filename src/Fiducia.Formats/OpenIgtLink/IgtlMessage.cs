@@ -31,7 +31,9 @@ internal abstract record IgtlMessage
     public byte[] Encode()
     {
         var body = new IgtlWriter();
-        if (HeaderVersion == 1)
+
+        // A library that knows only version 1 takes a newer header to have no body, so a bare query has none.
+        if (HeaderVersion == 1 || this is QueryMessage { Metadata.Count: 0 })
         {
             WriteContent(body);
         }

@@ -22,6 +22,7 @@ internal sealed class IgtlPeer : IDisposable
     private readonly BlockingCollection<byte[]> outbox = [];
     private readonly Thread writer;
     private long skippedFrames;
+    private bool awaitsStatus;
 
     public IgtlPeer(Socket socket, IgtlHandlers handlers)
     {
@@ -57,6 +58,16 @@ internal sealed class IgtlPeer : IDisposable
         bool due = time - LastTracking + 1e-6 >= TrackingInterval;
         LastTracking = due ? time : LastTracking;
         return due;
+    }
+
+    /// <summary>
+    /// PlusServer sends its tools' statuses only to a client that has spoken header version 2, which older trackers cannot read.
+    /// So the peer is first asked for its status in version 1, and hears version 2 only if it answers, as PlusServer does.
+    /// </summary>
+    public void OfferVersion2()
+    {
+        awaitsStatus = true;
+        Send(new QueryMessage(QueryMessage.GetStatus) { Device = "Fiducia" });
     }
 
     public void Send(IgtlMessage message) => Send(message.Encode());
@@ -125,6 +136,12 @@ internal sealed class IgtlPeer : IDisposable
 
     private void Answer(IgtlMessage message)
     {
+        if (awaitsStatus && (message is StatusMessage || message.HeaderVersion == 2))
+        {
+            awaitsStatus = false;
+            Send(new QueryMessage(QueryMessage.GetStatus) { Device = "Fiducia", HeaderVersion = 2 });
+        }
+
         IgtlMessage? reply = message.Type switch
         {
             "STT_TDATA" or QueryMessage.StopTracking => new TrackingReplyMessage(Failed: false),

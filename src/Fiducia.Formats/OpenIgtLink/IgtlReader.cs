@@ -19,6 +19,7 @@ internal sealed class IgtlReader(Stream stream, Action<string> complain)
         ["TRANSFORM"] = (ref fields) => new TransformMessage(IgtlMatrix.Read(ref fields)),
         ["POSITION"] = PositionMessage.Read,
         ["TDATA"] = TrackingDataMessage.Read,
+        ["QTDATA"] = TrackingDataMessage.ReadQuaternions,
         ["STT_TDATA"] = StartTrackingMessage.Read,
         ["RTS_TDATA"] = (ref fields) => new TrackingReplyMessage(fields.Byte() != 0),
         ["POINT"] = PointMessage.Read,
@@ -83,7 +84,8 @@ internal sealed class IgtlReader(Stream stream, Action<string> complain)
 
     private static IgtlMessage Decode(Header header, ReadOnlySpan<byte> body)
     {
-        if (Crc64.HashToUInt64(body) != header.Crc)
+        // Some senders do not work the CRC out, and leave it at zero.
+        if (header.Crc != 0 && Crc64.HashToUInt64(body) != header.Crc)
         {
             throw new FiduciaException("its CRC does not match");
         }

@@ -95,16 +95,10 @@ internal sealed record TrackingDataMessage(IReadOnlyList<TrackedElement> Element
 {
     public override string Type => "TDATA";
 
-    public static TrackingDataMessage Read(ref IgtlFields fields)
-    {
-        List<TrackedElement> elements = [];
-        while (fields.Remaining > 0)
-        {
-            elements.Add(new(fields.Text(NameLength), (TrackedKind)fields.Bytes(2)[0], IgtlMatrix.Read(ref fields)));
-        }
+    public static TrackingDataMessage Read(ref IgtlFields fields) => Read(ref fields, quaternions: false);
 
-        return new(elements);
-    }
+    /// <summary>QTDATA, which has a position and a quaternion in place of each matrix.</summary>
+    public static TrackingDataMessage ReadQuaternions(ref IgtlFields fields) => Read(ref fields, quaternions: true);
 
     protected override void WriteContent(IgtlWriter content)
     {
@@ -112,6 +106,20 @@ internal sealed record TrackingDataMessage(IReadOnlyList<TrackedElement> Element
         {
             element.Matrix.Write(content.Text(element.Name, NameLength).Bytes((byte)element.Kind, 0));
         }
+    }
+
+    private static TrackingDataMessage Read(ref IgtlFields fields, bool quaternions)
+    {
+        List<TrackedElement> elements = [];
+        while (fields.Remaining > 0)
+        {
+            (string name, var kind) = (fields.Text(NameLength), (TrackedKind)fields.Bytes(2)[0]);
+            elements.Add(new(name, kind, !quaternions ? IgtlMatrix.Read(ref fields)
+                : new PositionMessage(fields.Vector(), (fields.Vector(), fields.Float32())).ToPose() is { } pose ? IgtlMatrix.Of(pose)
+                : default));
+        }
+
+        return new(elements);
     }
 }
 

@@ -13,7 +13,10 @@ internal sealed class Publisher(Func<IReadOnlyList<IgtlPeer>> clients)
 
     // A round Gaussian error lies within 2.8 σ = 1.61 RMS 95 times in 100.
     private const double DiameterPerRms = 3.23;
-    private const uint Green = 0x009E73FF, Orange = 0xE69F00FF;
+    private const uint Green = 0x009E73FF, Orange = 0xE69F00FF, Invisible = 0;
+
+    // Slicer has two colours for a list of points: one for this group, and one for all the rest.
+    private const string DoubtfulGroup = "Unselected";
 
     private readonly List<byte> forAll = [], transforms = [];
     private bool toolsChanged;
@@ -23,8 +26,7 @@ internal sealed class Publisher(Func<IReadOnlyList<IgtlPeer>> clients)
         toolsChanged |= item.Kind == ShownKind.Tool;
         if (item.Kind != ShownKind.Tool)
         {
-            // An electrode without a position is left out, which also removes it from Slicer's list.
-            Add(forAll, item, new PointMessage([.. item.Markers.Where(marker => marker.Position is not null).Select(PointOf)]));
+            Add(forAll, item, PointsOf(item));
         }
         else if (item.Pose is { } pose)
         {
@@ -53,9 +55,13 @@ internal sealed class Publisher(Func<IReadOnlyList<IgtlPeer>> clients)
         Add(forAll, "Event", IgtlTime.Now, new StringMessage($"{what} at {fault.Start:0.00} s{until}", StringMessage.Utf8));
     }
 
-    /// <summary>NaN says that there is none.</summary>
-    public void PublishHeartRate(double beatsPerMinute) =>
+    /// <summary>NaN says that there is none. Slicer takes no SENSOR message, so the rate goes as text too.</summary>
+    public void PublishHeartRate(double beatsPerMinute)
+    {
         Add(forAll, "HeartRate", IgtlTime.Now, new SensorMessage([beatsPerMinute]));
+        string text = double.IsNaN(beatsPerMinute) ? "none" : FormattableString.Invariant($"{beatsPerMinute:0} bpm");
+        Add(forAll, "HeartRateText", IgtlTime.Now, new StringMessage(text));
+    }
 
     public void PublishProvisional(HeartRateSample sample) => Add(
         forAll, "HeartRateProvisional", IgtlTime.Now,
@@ -98,9 +104,16 @@ internal sealed class Publisher(Func<IReadOnlyList<IgtlPeer>> clients)
         return new(elements) { Device = "Fiducia", Time = newest?.Stamp ?? IgtlTime.Now };
     }
 
+    /// <summary>
+    /// An electrode without a position is left out, which also removes it from Slicer's list. OpenIGTLink 3 cannot unpack a
+    /// message of no points, so one that is invisible and has no name stands for none.
+    /// </summary>
+    public static PointMessage PointsOf(Shown item) => new([.. item.Markers.Where(marker => marker.Position is not null)
+        .Select(PointOf).DefaultIfEmpty(new IgtlPoint("", DoubtfulGroup, Invisible, default, 0, item.Status))]);
+
     private static IgtlPoint PointOf(Marker marker) => new(
-        marker.Name, marker.Status, marker.Status == "ok" ? Green : Orange, marker.Position!.Value,
-        DiameterPerRms * marker.Uncertainty);
+        marker.Name, marker.Status == "ok" ? marker.Status : DoubtfulGroup, marker.Status == "ok" ? Green : Orange,
+        marker.Position!.Value, DiameterPerRms * marker.Uncertainty, Owner: marker.Status);
 
     private byte[] Tracking(IgtlPeer client, IReadOnlyList<Shown> items) =>
         toolsChanged && client.TakesTrackingAt(Wall.Now) ? TrackingOf(items).Encode() : [];
