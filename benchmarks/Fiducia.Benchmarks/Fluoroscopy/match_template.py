@@ -18,7 +18,7 @@ templates = [(np.nan_to_num(t), np.isfinite(t).astype(np.float32))
              for t in np.fromfile(folder / "templates.f32", np.float32).reshape(-1, small, small)]
 
 
-def match():
+def match() -> list[np.ndarray]:
     return [cv2.matchTemplate(region, template, cv2.TM_CCOEFF_NORMED, mask=mask) for template, mask in templates]
 
 

@@ -2,10 +2,13 @@
 
 Usage: array_scipy.py FILE, where FILE holds doubles: the count N, N design poses (x y z qw qx qy qz), then the
 fields as [source, coil, sensor, axis]. Prints the seconds of CPU time and the sum of squared residuals of the fit
-with an analytic sparse Jacobian, its count of Jacobians, and the seconds of one finite-difference Jacobian, which is SciPy's default.
+with an analytic sparse Jacobian, its count of Jacobians, and the seconds of one finite-difference Jacobian,
+which is SciPy's default.
 """
 import sys
 import time
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse, special
@@ -21,7 +24,7 @@ measured = data[1 + 7 * n:].reshape(n, 3, n, 3)[source, :, sensor, :]
 design_axes = Rotation.from_quat(design[:, [4, 5, 6, 3]]).as_matrix()
 
 
-def loop(rho, z):
+def loop(rho: np.ndarray, z: np.ndarray) -> np.ndarray:
     """Brho/rho, Bz and their slopes along z."""
     s, q = RADIUS**2 + rho**2 + z**2, 2 * RADIUS * rho
     m, far = 2 * q / (s + q), np.sqrt(s + q)
@@ -32,7 +35,7 @@ def loop(rho, z):
         [z * c3, RADIUS * j3 - rho**2 * c3, c3 - 3 * z * z * c5, -3 * z * (RADIUS * j5 - rho**2 * c5)])
 
 
-def geometry(x):
+def geometry(x: np.ndarray) -> tuple[np.ndarray, ...]:
     """Arrays run over [pair, coil or axis, coordinate]."""
     x = x.reshape(n, 9)
     axes = (Rotation.from_rotvec(x[:, 3:6]).as_matrix() @ design_axes).transpose(0, 2, 1)
@@ -43,19 +46,19 @@ def geometry(x):
     return x, axes[sensor], offset, coil, radial, rho, loop(rho, z - RADIUS / 2) + loop(rho, z + RADIUS / 2)
 
 
-def residuals(x):
+def residuals(x: np.ndarray) -> np.ndarray:
     x, channel, _, coil, radial, _, (spread, along, _, _) = geometry(x)
     readings = (spread * radial + along * coil) @ channel.transpose(0, 2, 1) * x[sensor, None, 6:]
     return np.append(readings - measured, GAUGE * (x[:, 6:] - 1).sum())
 
 
-def left_jacobians(turns):
+def left_jacobians(turns: np.ndarray) -> np.ndarray:
     angle = np.linalg.norm(turns, axis=1)[:, None, None] + 1e-12
     skew = np.cross(np.eye(3), turns[:, None, :])
     return np.eye(3) + (1 - np.cos(angle)) / angle**2 * skew + (angle - np.sin(angle)) / angle**3 * skew @ skew
 
 
-def jacobian(x):
+def jacobian(x: np.ndarray) -> sparse.csr_matrix:
     """Arrays run over [pair, coil, axis, coordinate]."""
     x, channel, offset, coil, radial, rho, parts = geometry(x)
     u, coil, radial, rho = channel[:, None], coil[:, :, None], radial[:, :, None], rho[:, :, None]
@@ -81,7 +84,7 @@ ROW_STARTS = np.append(np.arange(0, columns.size + 1, 13), len(COLUMNS))
 start = np.hstack([design[:, :3], np.zeros((n, 3)), np.ones((n, 3))]).ravel()
 
 
-def seconds(work):
+def seconds(work: Callable[[], Any]) -> tuple[Any, float]:
     began = time.process_time()
     return work(), time.process_time() - began
 
