@@ -1,3 +1,4 @@
+using Fiducia.Formats.Json;
 using Fiducia.Jobs;
 
 namespace Fiducia.Tests.Cli;
@@ -60,9 +61,8 @@ public sealed class JobTests : IDisposable
     {
         string input = temp.Write("out/input.csv", "x_mm\n1\n"), outside = temp.Write("outside.csv", "");
         string stale = temp.Write("out/stale.csv", ""), mine = temp.Write("out/mine.csv", "");
-        temp.Write("out/summary.json", """
-            {"version": 1, "command": "fiducia sum", "files": ["input.csv", "../outside.csv", "stale.csv"], "warnings": []}
-            """);
+        JsonFile.Write(temp["out/summary.json"],
+            new SummaryFile { Command = "fiducia sum", Files = ["input.csv", "../outside.csv", "stale.csv"], Warnings = [] });
 
         new SumCommand().Run(input, "-o", temp["out"]).Succeeds();
 
