@@ -8,7 +8,7 @@ internal sealed class LiveDemoJob(int seed)
 {
     private const double OneDay = 86_400;
 
-    private readonly PhantomDevice device = new(new CatheterPhantom(PhantomPresets.Faults with { Seed = seed, Duration = OneDay }));
+    private readonly PhantomDevice device = new(new CatheterPhantom(PhantomPresets.Demo with { Seed = seed, Duration = OneDay }));
 
     public LiveServer Open(ServeOptions options, Func<LiveServer, IDisposable> openViewer) =>
         new(device.CreateSetup(), options, openViewer);

@@ -34,8 +34,8 @@ internal sealed class EnduranceBenchmark : IBenchmark
 
             if (sample.Time >= next)
             {
-                TwoStageFilter filter = locator.Filter.State.Filter;
-                bool definite = Cholesky.TryFactor(filter.Fast.Covariance.Clone()) && Cholesky.TryFactor(filter.Slow.Covariance.Clone());
+                JointState state = locator.Filter.State;
+                bool definite = Cholesky.TryFactor(state.Fast.Covariance.Clone()) && Cholesky.TryFactor(state.Slow.Covariance.Clone());
                 Console.WriteLine($"{sample.Time / 60,7:0} {located / rows,8:0.000} {Math.Sqrt(squares / located),7:0.000} {worst,9:0.0} {inside / located,12:0.000}"
                     + $" {definite,18} {locator.Events.Count,7} {GC.GetTotalMemory(true) / 1e6,8:0.0} {Timing.PeakMegabytes(),8:0}");
                 (rows, located, squares, inside, worst, next) = (0, 0, 0, 0, 0, next + duration / Periods);

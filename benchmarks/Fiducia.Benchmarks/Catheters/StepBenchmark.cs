@@ -14,7 +14,8 @@ internal sealed class StepBenchmark : IBenchmark
 
     public string Name => "catheter";
 
-    public string Description => "The filter's whole step beside a dense update on OpenBLAS, by electrodes and length. Takes study.json files too.";
+    public string Description =>
+        "The filter's whole step beside a dense update on OpenBLAS, by electrodes and length. Takes study.json files too.";
 
     public void Run(string[] arguments)
     {
@@ -23,7 +24,8 @@ internal sealed class StepBenchmark : IBenchmark
             ? "OpenBLAS is not installed (libopenblas0 on Debian), so there is no baseline."
             : $"Baseline: {TextbookUpdate.States} states, {TextbookUpdate.Measurements} measurements, OpenBLAS with {TextbookUpdate.Kernels} kernels.");
         Console.WriteLine($"Our kernels work on {Dense.VectorWidth} doubles at once. Times are in microseconds; the period is 10,000.");
-        Console.WriteLine("study         electrodes  states  median    mean  99.9 %  baseline  baseline/median  baseline/mean  bytes a step");
+        Console.WriteLine(
+            "study         electrodes  states  median    mean  99.9 %  baseline  baseline/median  baseline/mean  bytes a step");
         foreach (string path in arguments)
         {
             using var study = new StudyReader(path);
@@ -39,7 +41,9 @@ internal sealed class StepBenchmark : IBenchmark
         (string, PhantomOptions)[] studies = arguments.Length > 0 ? [] :
         [
             ("basic", PhantomPresets.Basic), ("mapping", PhantomPresets.Mapping), ("basket", PhantomPresets.Basket),
-            ("dense", PhantomPresets.Dense with { Duration = 45 }), ("mapping x10", PhantomPresets.Mapping with { Duration = 900 }),
+            ("dense", PhantomPresets.Dense with { Duration = 45 }), ("procedure", PhantomPresets.Procedure),
+            ("mapping, late", PhantomPresets.Mapping with { MagneticLatency = 0.04 }),
+            ("mapping x10", PhantomPresets.Mapping with { Duration = 900 }),
         ];
         foreach ((string name, PhantomOptions options) in studies)
         {
@@ -83,7 +87,7 @@ internal sealed class StepBenchmark : IBenchmark
         public void Print(string name)
         {
             double median = Timing.Percentile(steps, 50), mean = steps.Average(), update = Statistics.Median(updates);
-            int states = Locator.Filter.State.Filter.Fast.Dimension + Locator.Filter.State.Filter.Slow.Dimension;
+            int states = Locator.Filter.State.Fast.Dimension + Locator.Filter.State.Slow.Dimension;
             Console.WriteLine($"{name,-13} {setup.Electrodes.Count(),10} {states,7} {median,7:0} {mean,7:0} {Timing.Percentile(steps, 99.9),7:0}"
                 + $" {update,9:0} {update / median,16:0.0} {update / mean,14:0.0} {bytes / (double)steps.Count,13:0.#}");
         }

@@ -11,6 +11,7 @@ internal static class CatheterCommands
         {
             CatheterSimulateCommand.Create(),
             CatheterLocateCommand.Create(),
+            CatheterCalibrateCommand.Create(),
         },
     ];
 }

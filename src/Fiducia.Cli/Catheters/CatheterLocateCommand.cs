@@ -46,6 +46,11 @@ internal static class CatheterLocateCommand
             run.Say($"  {catheter.Name.PadRight(width)}  {Line(result.Catheters[catheter.Name])}");
         }
 
+        if (result.MagneticLatency is { } latency)
+        {
+            run.Say($"Magnetic latency: {CatheterReport.Milliseconds(latency)}");
+        }
+
         foreach (StudyEvent fault in result.Events.OrderBy(fault => fault.Start).Take(EventsToPrint))
         {
             run.Say($"Event at {fault.Start:0.0} s: {CatheterReport.Describe(fault)}");
@@ -62,7 +67,8 @@ internal static class CatheterLocateCommand
         }
     }
 
-    private static string Line(LocationFigures figures) => $"located {100 * figures.Located,5:0.0} %"
+    public static string Line(LocationFigures figures) => $"located {100 * figures.Located,5:0.0} %"
+        + (figures.Approximate >= 0.005 ? $" ({100 * figures.Approximate:0} % approximate)" : "")
         + (figures.Uncertainty is { } expected ? $", uncertainty {expected:0.00} mm" : "")
         + (figures.RmsError is { } error ? $", RMS error {error:0.00} mm" : "")
         + (figures.AffineRmsError is { } affine ? $" (affine {affine:0.00} mm)" : "");

@@ -15,12 +15,15 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
 
     public static string Describe(StudyEvent fault) => $"{Spelling.Of(fault.Kind)} {fault.Subject}".TrimEnd();
 
+    public static string Milliseconds(double seconds) => $"{Math.Round(1000 * seconds) + 0} ms";
+
     public void Write()
     {
         page.Title = findings.LookedForFaults ? "Catheter locations" : "Catheter locations by affine registration";
         AddFigures();
         page.Script("The catheters in the patient frame", "catheter-view.js", Scene(),
-            "Drag to turn. Halos grow with the uncertainty, and a hollow electrode is inferred from its neighbours."
+            "Drag to turn. Halos grow with the uncertainty. "
+            + "A hollow electrode is inferred from its neighbours, and a diamond is approximate."
             + (findings.IsScored ? " Black dots are the truth." : ""));
         AddTimeCharts();
         if (findings.Field is { } field)
@@ -35,32 +38,49 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
 
     private static double[]? Rounded(Vec3? point) => point?.ToArray().Select(value => Math.Round(value, 2)).ToArray();
 
-    private static object Line(StudyRecord source, string name, string colour, Func<Tally[], double> value) => new
+    private static object Line(StudyRecord source, string name, string colour, Func<Tally[], double> value, bool bridge) => new
     {
         name,
         x = source.Spans.Select(span => span.Start),
         y = source.Spans.Select(span => value(span.Catheters)),
         mode = "lines",
+        connectgaps = bridge,
         line = new { color = colour, width = 1.5 },
     };
 
     private void AddFigures()
     {
-        Tally total = findings.Total;
+        // A catheter that is mostly approximate would swamp the others' errors, so it has a figure of its own.
+        var byKind = findings.Catheters.Index().ToLookup(catheter => record.Totals[catheter.Index].Approximate > 0.5);
+        bool apart = byKind[true].Any() && byKind[false].Any();
+        Tally total = findings.Total, main = apart ? Tally.Sum(byKind[false].Select(catheter => record.Totals[catheter.Index])) : total;
+        string names = Spelling.List(byKind[true].Select(catheter => catheter.Item.Name));
         if (findings.IsScored)
         {
             double affine = findings.AffineError();
-            page.Figure("RMS error", $"{total.RmsError:0.00} mm",
-                double.IsFinite(affine) ? $"affine registration: {affine:0.00} mm" : "against the truth");
+            page.Figure("RMS error", $"{main.RmsError:0.00} mm",
+                apart ? $"without {names}" : double.IsFinite(affine) ? $"affine registration: {affine:0.00} mm" : "against the truth");
         }
 
-        page.Figure("Uncertainty", $"{total.Uncertainty:0.00} mm", "the RMS error that the method expects");
+        page.Figure("Uncertainty", $"{main.Uncertainty:0.00} mm",
+            apart ? $"expected, without {names}" : "the RMS error that the method expects");
+        if (apart)
+        {
+            page.Figure("Approximate",
+                $"± {Tally.Sum(byKind[true].Select(catheter => record.Totals[catheter.Index])).Uncertainty:0.0} mm", names);
+        }
+
         if (findings.IsScored)
         {
             page.Figure("Inside the 95 % ellipsoid", $"{100 * total.Inside95:0.0} %", "of the true positions");
         }
 
         page.Figure("Located", $"{100 * total.Located:0.0} %", findings.Period);
+        if (findings.Latency is { } latency)
+        {
+            page.Figure("Magnetic latency", Milliseconds(latency), "measured from the motion");
+        }
+
         if (findings.LookedForFaults)
         {
             page.Figure(
@@ -86,8 +106,7 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
                 time = frame.Time,
                 positions = frame.Estimates.Select(estimate => Rounded(estimate.Position)),
                 uncertainty = frame.Estimates.Select(estimate => Math.Round(Math.Sqrt(estimate.Covariance.Trace), 2)),
-                inferred = frame.Estimates.Index().Where(estimate => estimate.Item.Status == ElectrodeStatus.Inferred)
-                    .Select(estimate => estimate.Index),
+                statuses = string.Concat(frame.Estimates.Select(estimate => Spelling.Of(estimate.Status)[0])),
                 truth = frame.Truth.Select(Rounded),
             }),
         };
@@ -95,15 +114,16 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
 
     private void AddTimeCharts()
     {
-        IEnumerable<object> Each(Func<Tally, double> value) =>
-            findings.Catheters.Select((catheter, c) => Line(record, catheter.Name, Colour(c), tallies => value(tallies[c])));
+        IEnumerable<object> Each(Func<Tally, double> value, bool bridge = false) =>
+            findings.Catheters.Select((catheter, c) => Line(record, catheter.Name, Colour(c), tallies => value(tallies[c]), bridge));
 
         if (findings.IsScored)
         {
+            // The truth may be sparser than the spans.
             object[] affine = findings.Baseline is { } baseline
-                ? [Line(baseline, "affine registration, all catheters", Grey, tallies => Tally.Sum(tallies).RmsError)]
+                ? [Line(baseline, "affine registration, all catheters", Grey, tallies => Tally.Sum(tallies).RmsError, bridge: true)]
                 : [];
-            page.Chart("Error against the truth", [.. Each(tally => tally.RmsError), .. affine],
+            page.Chart("Error against the truth", [.. Each(tally => tally.RmsError, bridge: true), .. affine],
                 OverTime("RMS error (mm)", labelled: true, logarithmic: true));
         }
 
@@ -154,7 +174,7 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
     {
         string[] columns =
         [
-            "Catheter", "Electrodes", "Sensors", "Located (%)", "Uncertainty (mm)",
+            "Catheter", "Electrodes", "Sensors", "Located (%)", "Approximate (%)", "Uncertainty (mm)",
             .. findings.IsScored ? ["RMS error (mm)", "Inside 95 % (%)"] : Array.Empty<string>(),
             .. findings.IsScored && findings.Baseline is not null ? ["Affine RMS error (mm)"] : Array.Empty<string>(),
         ];
@@ -173,6 +193,7 @@ internal sealed class CatheterReport(ReportPage page, StudyFindings findings)
         return
         [
             catheter.Name, catheter.Electrodes.Count, catheter.Sensors.Count, Math.Round(100 * tally.Located, 1),
+            Math.Round(100 * tally.Approximate, 1),
             Math.Round(tally.Uncertainty, 2), Math.Round(tally.RmsError, 2), Math.Round(100 * tally.Inside95, 1),
             Math.Round(findings.AffineError(index), 2),
         ];

@@ -12,7 +12,7 @@ internal static class CatheterSimulateCommand
         var presets = PhantomPresets.ByName;
         var preset = CommandOptions.Parsed<PhantomOptions?>(
             "--preset",
-            "The catheters; faults is mapping with a script of faults. [default: mapping]",
+            "The catheters; faults is mapping with a script of faults, and procedure works in a left atrium. [default: mapping]",
             string.Join('|', presets.Keys), name => presets.GetValueOrDefault(Spelling.Key(name))
                 ?? throw new FiduciaException($"{Spelling.Quote(name)} is not one of {Spelling.List(presets.Keys)}."));
         var setup = CommandOptions.File(
@@ -25,15 +25,19 @@ internal static class CatheterSimulateCommand
             "--body-seed", "Decides the body alone, for several studies of one patient. [default: the seed]");
         var duration = CommandOptions.Number("--duration", "In seconds.", 90, 0.1, 1e6);
         var rate = CommandOptions.Number("--impedance-rate", "Samples a second.", 100, 2, 10_000);
-        var magneticRate = CommandOptions.Number("--magnetic-rate", "Readings of each sensor a second.", 50, 1, 10_000);
+        var magneticRate = CommandOptions.Number("--magnetic-rate", "Readings of each sensor a second; procedure has 40.", 50, 1, 10_000);
+        var latency =
+            CommandOptions.Number("--latency", "The readings are stamped this many seconds late; procedure has 0.04.", 0, -5, 5);
         var jitter = CommandOptions.Number("--jitter", "Each sample is late by up to this share of its period.", 0, 0, 0.9);
         var drop = CommandOptions.Number("--drop", "The chance that a sample or a reading is missing.", 0, 0, 0.9);
         var noise = CommandOptions.Number("--noise", "Scales the noise of the impedances and the sensors.", 1, 0, 50);
         var gain = CommandOptions.Number("--gain", "Scales the impedances, as another amplifier would.", 1, 1e-6, 1e6);
         var cell =
-            CommandOptions.Number("--cell-size", "Of the torso's cells at the heart, in mm. Larger solves sooner.", 6, 3, 16);
+            CommandOptions.Number(
+                "--cell-size", "Of the torso's cells at the heart, in mm. Larger solves sooner; procedure has 5.", 6, 3, 16);
         var ecg = CommandOptions.Flag("--ecg", "Adds an ECG lead, so that locating also gives positions gated to the heartbeat.");
-        Option[] options = [preset, setup, faults, seed, body, duration, rate, magneticRate, jitter, drop, noise, gain, cell, ecg];
+        Option[] options =
+            [preset, setup, faults, seed, body, duration, rate, magneticRate, latency, jitter, drop, noise, gain, cell, ecg];
         return Analysis.CreateSimulator("Writes a study of a simulated patient, with its truth.", options, run =>
         {
             PhantomOptions start = run.Get(preset) ?? PhantomPresets.Mapping;
@@ -44,11 +48,12 @@ internal static class CatheterSimulateCommand
                 BodySeed = run.Get(body),
                 Duration = run.Get(duration),
                 ImpedanceRate = run.Get(rate),
-                MagneticRate = run.Get(magneticRate),
+                MagneticRate = run.Has(magneticRate) ? run.Get(magneticRate) : start.MagneticRate,
+                MagneticLatency = run.Has(latency) ? run.Get(latency) : start.MagneticLatency,
                 Jitter = run.Get(jitter),
                 DropChance = run.Get(drop),
                 Gain = run.Get(gain),
-                CellSizeMm = run.Get(cell),
+                CellSizeMm = run.Has(cell) ? run.Get(cell) : start.CellSizeMm,
                 SharedNoiseOhms = run.Get(noise) * start.SharedNoiseOhms,
                 IndividualNoiseOhms = run.Get(noise) * start.IndividualNoiseOhms,
                 SensorNoiseMm = run.Get(noise) * start.SensorNoiseMm,

@@ -19,7 +19,7 @@ internal static class FieldView
             drives = field.Drives.Select(drive => $"{drive.From} to {drive.To}"),
             slices = new[] { Slice(field, 0, 1), Slice(field, 0, 2), Slice(field, 1, 2) },
         },
-        "At the end of the study. Left: lines of equal impedance, which affine registration takes to be straight and evenly "
+        "Left: lines of equal impedance, which affine registration takes to be straight and evenly "
         + "spaced. Right: how far the field's own uncertainty could misplace an electrode. "
         + $"Past {GreatestUncertaintyMm} mm, nothing is drawn.");
 

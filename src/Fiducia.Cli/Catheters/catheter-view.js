@@ -4,6 +4,7 @@ fiducia.view("catheter-view", (element, { electrodes, catheters, frames }) => {
   const points = list => ({ type: "scatter3d", ...Object.fromEntries([..."xyz"].map((axis, i) => [axis, list.map(p => p?.[i] ?? null)])) });
   const located = frame => frame.positions.filter(Boolean);
   const decoration = { showlegend: false, hoverinfo: "skip" };
+  const kinds = { i: { note: ", inferred", symbol: "circle-open" }, a: { note: ", approximate", symbol: "diamond" } };
 
   // One box holds the whole study, so the view stands still while the catheters move.
   const all = frames.flatMap(located);
@@ -26,15 +27,15 @@ fiducia.view("catheter-view", (element, { electrodes, catheters, frames }) => {
 
   function traces(frame, { name, colour, electrodes: own, strands }) {
     const shown = own.filter(i => frame.positions[i]), at = points(shown.map(i => frame.positions[i]));
-    const inferred = i => frame.inferred.includes(i), group = { legendgroup: name };
+    const kind = i => kinds[frame.statuses[i]] ?? { note: "", symbol: "circle" }, group = { legendgroup: name };
     return [
       { ...points(strands.flatMap(strand => [...strand.map(i => frame.positions[i]), null])), ...group, ...decoration,
         mode: "lines", line: { color: colour, width: 7 } },
       { ...at, ...group, ...decoration, mode: "markers", opacity: 0.15,
         marker: { color: colour, line: { width: 0 }, size: shown.map(i => Math.min(60, 13 + 14 * frame.uncertainty[i])) } },
       { ...at, ...group, name, mode: "markers", hoverinfo: "text+x+y+z",
-        text: shown.map(i => `${electrodes[i]} ± ${frame.uncertainty[i]} mm${inferred(i) ? ", inferred" : ""}`),
-        marker: { color: colour, size: 5, symbol: shown.map(i => inferred(i) ? "circle-open" : "circle") } },
+        text: shown.map(i => `${electrodes[i]} ± ${frame.uncertainty[i]} mm${kind(i).note}`),
+        marker: { color: colour, size: 5, symbol: shown.map(i => kind(i).symbol) } },
     ];
   }
 

@@ -1,5 +1,6 @@
 using Fiducia.Catheters;
 using Fiducia.Geometry;
+using Fiducia.HeartRate;
 
 namespace Fiducia.Formats.Studies;
 
@@ -14,7 +15,7 @@ internal sealed class AidedLocator : ILocator, IDisposable
     private readonly StudyAids aids;
     private readonly AidTables tables;
     private readonly JoinedLocator joined;
-    private readonly BeatFinder? beats;
+    private readonly StampedRows? beats;
     private readonly Action<double, ElectrodeEstimate[]>? gated;
     private double latest;
     private int sightings, gatedBeats;
@@ -28,7 +29,7 @@ internal sealed class AidedLocator : ILocator, IDisposable
         (setup, aids, this.gated) = (study.Setup, file.ReadAids(study.Setup, study.Path), gated);
         (warn, tables) = (study.Options.Warn ?? (_ => { }), new AidTables(study.Path, file, study.Options));
         joined = new JoinedLocator(locator, setup, aids, Gate, warn);
-        beats = aids.Ecg is { } ecg ? new BeatFinder(ecg, joined.AddBeat) : null;
+        beats = aids.Ecg is { } ecg ? new StampedRows(ecg.Channels, ecg.Rate, estimator => estimator.BeatFound += joined.AddBeat) : null;
     }
 
     /// <summary>How many fell within the study; null if it has no X-ray.</summary>

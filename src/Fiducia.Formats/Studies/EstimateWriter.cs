@@ -22,13 +22,15 @@ internal sealed class EstimateWriter(TableWriter table, StudySetup setup) : IDis
         }
     }
 
+    /// <summary>The cells of <see cref="StudyColumns.Estimate"/>.</summary>
+    public static TableWriter Append(TableWriter table, in ElectrodeEstimate estimate) =>
+        table.Vector(estimate.Position).Covariance(estimate.Position is null ? null : estimate.Covariance).Word(estimate.Status);
+
     public void Write(double time, ReadOnlySpan<ElectrodeEstimate> estimates)
     {
         for (int i = 0; i < estimates.Length; i++)
         {
-            ref readonly ElectrodeEstimate estimate = ref estimates[i];
-            table.Number(time).Text(electrodes[i]).Vector(estimate.Position)
-                .Covariance(estimate.Position is null ? null : estimate.Covariance).Word(estimate.Status).EndRow();
+            Append(table.Number(time).Text(electrodes[i]), estimates[i]).EndRow();
         }
     }
 

@@ -7,14 +7,14 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Formats.Studies;
 
-[JsonFile("field")]
+[JsonFile("field", Version = 2)]
 [Description("The impedance fields of one patient, as learned. Values are in mm: ohms divided by ohmsPerMm.")]
 internal sealed record FieldJson
 {
     [Description("The driven pairs of patches, each as [from, to].")]
     public required string[][] Drives { get; init; }
 
-    [Description("The pairs that did not work when learning began. They are not used with this field.")]
+    [Description("The pairs that never worked. A later study learns them if they do.")]
     public string[][] UnlearnedDrives { get; init; } = [];
 
     [Description("The highest order of the harmonics.")]
@@ -26,7 +26,7 @@ internal sealed record FieldJson
 
     public required double OhmsPerMm { get; init; }
 
-    [Description("For each independent field, the static weights and then those that scale with the depth of the breath.")]
+    [Description("For each independent field, the static weights, then those of the breath and, from version 2, of the heartbeat.")]
     [JsonPropertyName("weights_mm")]
     public required double[][] Weights { get; init; }
 
@@ -55,12 +55,15 @@ internal sealed record FieldJson
     [Description("The total weight of those places.")]
     public required double RegionWeight { get; init; }
 
-    [Description("The lower triangle of the covariance of the weights, field after field, then the offset drifts and the gain drift.")]
-    public required double[][] Covariance { get; init; }
+    [Description("Version 1: the lower triangle of the covariance of the weights, then the offset drifts and the gain drift.")]
+    public double[][]? Covariance { get; init; }
+
+    [Description("Version 2: what moves with the heart, and the whole covariance.")]
+    public HeartJson? Heart { get; init; }
 
     public static FieldJson From(LearnedField field)
     {
-        int fields = field.BreathDirection.Length, terms = ImpedanceField.TermCount(field.Order);
+        int fields = field.MeanGradients.Length, terms = ImpedanceField.TermCount(field.Order), weights = fields * terms;
         return new FieldJson
         {
             Drives = Pairs(field.Drives),
@@ -68,29 +71,59 @@ internal sealed record FieldJson
             Order = field.Order,
             Origin = field.Origin,
             OhmsPerMm = field.OhmsPerMm,
-            Weights = [.. field.Values[..(fields * terms)].Chunk(terms)],
-            OffsetDrift = field.Values[(fields * terms)..^1],
-            GainDrift = field.Values[^1],
-            BreathDirection = field.BreathDirection,
-            BreathRateCovariance = Triangle(field.BreathRateCovariance),
+            Weights = [.. field.Values[..weights].Chunk(terms)],
+            OffsetDrift = field.Values[weights..(weights + fields)],
+            GainDrift = field.Values[weights + fields],
+            BreathDirection = field.Rhythms[0].Direction,
+            BreathRateCovariance = Triangles.ToRows(field.Rhythms[0].RateCovariance),
             RegionCentre = field.Region.Centre,
             RegionSpread = field.Region.Covariance,
             RegionWeight = field.Region.Weight,
-            Covariance = Triangle(field.Covariance),
+            Heart = HeartJson.From(field, [.. field.Values[(weights + fields + 1)..].Chunk(3).Select(xyz => Vec3.From(xyz))]),
         };
 
         static string[][] Pairs(IEnumerable<Drive> drives) => [.. drives.Select(drive => new[] { drive.From, drive.To })];
-        static double[][] Triangle(Matrix matrix) => [.. Enumerable.Range(0, matrix.Rows).Select(i => matrix.Row(i)[..(i + 1)].ToArray())];
     }
 
     /// <summary>The field, checked. The path is for messages.</summary>
     public LearnedField ToField(string path)
     {
+        try
+        {
+            LearnedField field = Heart is null ? FromVersion1() : Heart.Complete(Common(ImpedanceField.TermCount));
+            Require(double.IsFinite(field.UncertaintyAt(field.Centre)), "its fields do not vary in three directions");
+            return field;
+        }
+        catch (FiduciaException error)
+        {
+            throw new FiduciaException(
+                $"{path} is not a whole saved field: {error.Message}. Use the field.json that 'catheter locate' wrote.", error);
+        }
+    }
+
+    internal static void Require(bool condition, string problem)
+    {
+        if (!condition)
+        {
+            throw new FiduciaException(problem);
+        }
+    }
+
+    private LearnedField FromVersion1()
+    {
+        LearnedField common = Common(order => ImpedanceField.TermCount(order) - ImpedanceField.RhythmTermCount(order));
+        Require(Covariance is not null, "it has neither 'covariance' nor 'heart'");
+        return StillField.Extend(common, Triangles.FromRows(Covariance!, common.Values.Length, "covariance"));
+    }
+
+    // What both versions have.
+    private LearnedField Common(Func<int, int> termCount)
+    {
         Require(Drives.Length is >= 1 and <= StudySetup.MaxDrives && Drives.Concat(UnlearnedDrives).All(pair => pair.Length == 2),
             $"it needs 1 to {StudySetup.MaxDrives} drives, each a pair of patches");
         Require(Order is >= 1 and <= LocatorOptions.MaxOrder, $"the order must be 1 to {LocatorOptions.MaxOrder}");
         Drive[] drives = [.. Drives.Select(pair => new Drive(pair[0], pair[1]))];
-        int fields = new DriveGraph(drives).FieldCount, terms = ImpedanceField.TermCount(Order);
+        int fields = new DriveGraph(drives).FieldCount, terms = termCount(Order);
         Require(Weights.Length == fields && Weights.All(row => row.Length == terms)
             && OffsetDrift.Length == fields && BreathDirection.Length == fields,
             $"these drives and this order need {fields} fields of {terms} weights, with a drift and a breath direction for each");
@@ -105,36 +138,8 @@ internal sealed record FieldJson
             Origin = Origin,
             OhmsPerMm = OhmsPerMm,
             Values = [.. Weights.SelectMany(row => row), .. OffsetDrift, GainDrift],
-            BreathDirection = BreathDirection,
-            BreathRateCovariance = Symmetric(BreathRateCovariance, fields, "breathRateCovariance", slack: 1e-9),
+            Rhythms = [(BreathDirection, Triangles.FromRows(BreathRateCovariance, fields, "breathRateCovariance"))],
             Region = new RunningSpread(RegionWeight, RegionCentre, RegionSpread),
-            Covariance = Symmetric(Covariance, fields * (terms + 1) + 1, "covariance", slack: 0),
         };
-
-        Matrix Symmetric(double[][] triangle, int size, string key, double slack)
-        {
-            Require(triangle.Length == size && triangle.Index().All(row => row.Item.Length == row.Index + 1),
-                $"{key} must be a lower triangle of {size} rows");
-            var matrix = new Matrix(size, size);
-            for (int i = 0; i < size; i++)
-            {
-                Dense.Transpose(new Matrix(triangle[i], 1, i + 1), matrix.Slice(0, i, i + 1, 1));
-            }
-
-            Dense.MirrorUpper(matrix);
-            Matrix factor = matrix.Clone();
-            factor.AddToDiagonal(slack);
-            Require(Cholesky.TryFactor(factor), $"{key} is not positive definite, as happens when its digits are rounded");
-            return matrix;
-        }
-
-        void Require(bool condition, string problem)
-        {
-            if (!condition)
-            {
-                throw new FiduciaException(
-                    $"{path} is not a whole saved field: {problem}. Use the field.json that 'catheter locate' wrote.");
-            }
-        }
     }
 }

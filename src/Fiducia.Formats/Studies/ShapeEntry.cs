@@ -19,14 +19,25 @@ internal sealed record ShapeEntry
     [Description("Meridians of a sphere whose near pole is at z = offset, numbered arm by arm, each outward from the shaft.")]
     public BasketShape? Basket { get; init; }
 
-    public Catheter ToCatheter(string name) => (Straight, Loop, Grid, Basket) switch
+    [Description("Arms that spread from the origin and fold, numbered arm by arm, each from its tip. The offset is along an arm.")]
+    public StarShape? Star { get; init; }
+
+    public Catheter ToCatheter(string name) => (Straight, Loop, Grid, Basket, Star) switch
     {
-        ({ } s, null, null, null) => CatheterShapes.Straight(name, s.Electrodes, s.Spacing, s.Offset, s.Bends),
-        (null, { } l, null, null) => CatheterShapes.Loop(name, l.Electrodes, l.Diameter, l.Offset, l.Spacing),
-        (null, null, { } g, null) => CatheterShapes.Grid(name, g.Arms, g.ElectrodesPerArm, g.Spacing, g.Offset, g.ArmSpacing),
-        (null, null, null, { } b) => CatheterShapes.Basket(name, b.Arms, b.ElectrodesPerArm, b.Diameter, b.Offset, b.Spacing),
-        _ => throw new FiduciaException($"The shape of '{name}' needs exactly one of straight, loop, grid and basket."),
+        ({ } s, null, null, null, null) => CatheterShapes.Straight(name, s.Electrodes, s.Spacing, s.Offset, s.Bends),
+        (null, { } l, null, null, null) => CatheterShapes.Loop(name, l.Electrodes, l.Diameter, l.Offset, l.Spacing),
+        (null, null, { } g, null, null) => CatheterShapes.Grid(name, g.Arms, g.ElectrodesPerArm, g.Spacing, g.Offset, g.ArmSpacing),
+        (null, null, null, { } b, null) => CatheterShapes.Basket(name, b.Arms, b.ElectrodesPerArm, b.Diameter, b.Offset, b.Spacing),
+        (null, null, null, null, { } s) => CatheterShapes.Star(name, s.Arms, s.ElectrodesPerArm, s.Spacing, s.Offset, s.Angle),
+        _ => throw new FiduciaException($"The shape of '{name}' needs exactly one of straight, loop, grid, basket and star."),
     };
+
+    internal sealed record StarShape(
+        int Arms,
+        int ElectrodesPerArm,
+        [property: JsonPropertyName("spacing_mm")] double[] Spacing,
+        [property: JsonPropertyName("offset_mm")] double Offset,
+        [property: JsonPropertyName("angle_deg")] double Angle = 75);
 
     internal sealed record StraightShape(
         int Electrodes,

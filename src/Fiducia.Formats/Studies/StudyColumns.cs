@@ -10,7 +10,8 @@ internal static class StudyColumns
 
     public static readonly string[] Magnetic = [ColumnNames.Time, Sensor, .. ColumnNames.Position, .. ColumnNames.Quaternion];
     public static readonly string[] Truth = [ColumnNames.Time, Electrode, .. ColumnNames.Position];
-    public static readonly string[] Estimates = [.. Truth, .. ColumnNames.Covariance, ColumnNames.Status];
+    public static readonly string[] Estimate = [.. ColumnNames.Position, .. ColumnNames.Covariance, ColumnNames.Status];
+    public static readonly string[] Estimates = [ColumnNames.Time, Electrode, .. Estimate];
     public static readonly string[] Events = ["start_s", "end_s", "kind", "subject"];
 
     public static string[] Drives(StudySetup setup) => [.. setup.Drives.Select(drive => $"{drive}_ohm")];

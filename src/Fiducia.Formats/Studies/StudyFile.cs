@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Fiducia.Catheters;
 using Fiducia.Formats.Distortion;
 using Fiducia.Formats.Json;
@@ -15,6 +16,10 @@ internal sealed record StudyFile
 
     [Description("The table of sensor-to-generator poses, relative to this file. Needed when there are sensors.")]
     public string? Magnetic { get; init; }
+
+    [Description("How many seconds later than the impedances the magnetic readings are stamped, -0.5 to 0.5. Without it, it is estimated.")]
+    [JsonPropertyName("magneticLatency_s")]
+    public double? MagneticLatency { get; init; }
 
     [Description("The driven pairs of patches, each as [from, to].")]
     public required IReadOnlyList<string[]> Drives { get; init; }
@@ -37,6 +42,7 @@ internal sealed record StudyFile
     {
         Impedance = impedance,
         Magnetic = magnetic,
+        MagneticLatency = setup.MagneticLatency,
         Drives = [.. setup.Drives.Select(drive => new[] { drive.From, drive.To })],
         Reference = setup.Reference is { } reference
             ? new() { Sensor = reference.Name, OriginOffset = reference.OriginOffset }
@@ -46,7 +52,8 @@ internal sealed record StudyFile
 
     /// <summary>The optional entries, checked, with the distortion model read from beside the study's path.</summary>
     public StudyAids ReadAids(StudySetup setup, string path) => new(
-        Distortion is null ? null : DistortionModelFile.Read(JsonFile.Resolve(path, Distortion)), Xray?.ToLink(setup, path), Ecg?.ToSetup(path));
+        Distortion is null ? null : DistortionModelFile.Read(JsonFile.Resolve(path, Distortion)), Xray?.ToLink(setup, path),
+            Ecg?.ToSetup(path));
 
     /// <summary>The equipment, checked. The path is for messages.</summary>
     public StudySetup ToSetup(string path)
@@ -58,6 +65,7 @@ internal sealed record StudyFile
                 Drives = [.. Drives.Select(pair => pair is [var from, var to]
                     ? new Drive(from, to)
                     : throw new FiduciaException("Each of the drives is a pair of patches, as [\"back\", \"left\"]."))],
+                MagneticLatency = MagneticLatency,
                 Reference = Reference is null ? null : new ReferenceSensor(Reference.Sensor, Reference.OriginOffset),
                 Catheters = Catheters.Count <= StudySetup.MaxCatheters
                     ? [.. Catheters.Select(catheter => catheter.ToCatheter())]

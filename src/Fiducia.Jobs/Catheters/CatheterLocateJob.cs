@@ -97,6 +97,7 @@ public static class CatheterLocateJob
         return new StudyFindings(record, baseline, locator.Events)
         {
             Field = smoother?.GetField() ?? (locator as CatheterLocator)?.GetField(),
+            Latency = locator.MagneticLatency,
             LookedForFaults = options.Method == CatheterMethod.Fusion,
         };
     }

@@ -20,17 +20,26 @@ public sealed class CatheterLocateResult : JobResult
     /// <summary>At the end of the study; null if none was learned.</summary>
     public LearnedField? Field => Findings.Field;
 
+    /// <summary>See <see cref="CatheterLocator.MagneticLatency"/>, at the end of the study.</summary>
+    public double? MagneticLatency => Findings.Latency;
+
     internal StudyFindings Findings { get; }
 }
 
 /// <summary>How well some electrodes were located, after the start-up if the study is longer. Lengths are in mm.</summary>
 public sealed class LocationFigures
 {
-    internal LocationFigures(Tally tally, double affineError) => (Located, Uncertainty, RmsError, Inside95, AffineRmsError) =
-        (tally.Located, Known(tally.Uncertainty), Known(tally.RmsError), Known(tally.Inside95), Known(affineError));
+    internal LocationFigures(Tally tally, double affineError)
+    {
+        (Located, Approximate, Uncertainty) = (tally.Located, tally.Approximate, Known(tally.Uncertainty));
+        (RmsError, Inside95, AffineRmsError) = (Known(tally.RmsError), Known(tally.Inside95), Known(affineError));
+    }
 
     /// <summary>The share of the estimates that have a position.</summary>
     public double Located { get; }
+
+    /// <summary>The share of the estimates whose position is <see cref="ElectrodeStatus.Approximate"/>.</summary>
+    public double Approximate { get; }
 
     /// <summary>The RMS error that the covariances predict; null if nothing was located.</summary>
     public double? Uncertainty { get; }
@@ -47,6 +56,7 @@ public sealed class LocationFigures
     internal object ForSummary() => new
     {
         located = Rounded(Known(Located)),
+        approximate = Rounded(Known(Approximate)),
         uncertainty_mm = Rounded(Uncertainty),
         rms_mm = Rounded(RmsError),
         inside_95 = Rounded(Inside95),

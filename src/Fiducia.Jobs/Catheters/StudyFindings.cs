@@ -6,7 +6,13 @@ namespace Fiducia.Jobs.Catheters;
 /// <summary>What came of locating a study, beside affine registration's results if there is a truth to compare them by.</summary>
 internal sealed record StudyFindings(StudyRecord Record, StudyRecord? Baseline, IReadOnlyList<StudyEvent> Events)
 {
+    // In seconds: a stated latency that is off by this much costs about 0.2 mm.
+    private const double LatencyTolerance = 0.01;
+
     public LearnedField? Field { get; init; }
+
+    /// <summary>The magnetic latency in seconds, as measured at the end.</summary>
+    public double? Latency { get; init; }
 
     public bool LookedForFaults { get; init; }
 
@@ -43,12 +49,19 @@ internal sealed record StudyFindings(StudyRecord Record, StudyRecord? Baseline, 
             job.Warn("The truth has no row at the time of a located electrode, so no error is reported.");
         }
 
+        if (Math.Abs(Latency - Record.Setup.MagneticLatency ?? 0) > LatencyTolerance)
+        {
+            job.Warn($"The study states a magnetic latency of {Record.Setup.MagneticLatency} s, which was used, but the catheters' "
+                + $"motion shows {Latency:0.000} s. Correct 'magneticLatency_s', or leave it out.");
+        }
+
         job.Summarize(new
         {
             duration_s = Math.Round(Record.Duration, 6),
             samples = Record.Samples,
             first_located_s = Record.FirstLocated,
             events = Events.Count,
+            magnetic_latency_s = Latency is { } latency ? Math.Round(latency, 4) + 0 : (double?)null,
         });
         job.Summarize(Overall.ForSummary());
         job.Summarize(new { catheters = ByCatheter.ToDictionary(each => each.Key, each => each.Value.ForSummary()) });

@@ -7,10 +7,13 @@ namespace Fiducia.Jobs.Catheters;
 /// <summary>Sums over some electrodes and times. A figure with nothing to go on is NaN.</summary>
 internal sealed class Tally
 {
-    private long all, located, scored, inside;
+    private long all, located, approximate, scored, inside;
     private double variance, squaredError;
 
     public double Located => (double)located / all;
+
+    /// <summary>The share that is located, but only approximately.</summary>
+    public double Approximate => (double)approximate / all;
 
     /// <summary>The RMS error in mm that the covariances predict.</summary>
     public double Uncertainty => Math.Sqrt(variance / located);
@@ -31,6 +34,7 @@ internal sealed class Tally
         }
 
         located++;
+        approximate += estimate.Status == ElectrodeStatus.Approximate ? 1 : 0;
         variance += estimate.Covariance.Trace;
         if (position - truth is { } error)
         {
@@ -43,7 +47,8 @@ internal sealed class Tally
     public Tally Add(Tally other)
     {
         (all, located, scored, inside) = (all + other.all, located + other.located, scored + other.scored, inside + other.inside);
-        (variance, squaredError) = (variance + other.variance, squaredError + other.squaredError);
+        (variance, squaredError, approximate) =
+            (variance + other.variance, squaredError + other.squaredError, approximate + other.approximate);
         return this;
     }
 }

@@ -7,7 +7,7 @@ namespace Fiducia.Live;
 internal sealed class TimeOrder(Action<Input> release, Action<string> warn)
 {
     // In seconds. The wait shrinks again by a millisecond a second.
-    private const double LongestWait = 0.25, Margin = 0.002, Relaxation = 0.001;
+    private const double LongestWait = 0.5, Margin = 0.002, Relaxation = 0.001;
 
     // Without impedances, readings go on after this long, or when there are this many.
     private const double LongestAlone = 1;

@@ -16,9 +16,18 @@ internal sealed class Amplifier
     // A shift of one ohm comes with this relative change in each patch's gain.
     private const double ShiftGainPerOhm = 0.02;
 
+    // In a procedure: the filter's corner, and the standard deviations of each channel's offset and gain.
+    private const double CornerHz = 12, ChannelOhms = 0.012, ChannelGain = 0.0008;
+
+    // In seconds: how long a sheath takes to slide on or off.
+    private const double SheathSlide = 0.5;
+
     private readonly PhantomOptions options;
     private readonly TorsoField field;
-    private readonly SeededRandom noise, faultNoise;
+    private readonly FilteredNoise noise;
+    private readonly SeededRandom faultNoise;
+    private readonly (double Gain, double[] Offsets)[] channels;
+    private readonly (PhantomFault Fault, (int Index, double Depth)[] Covered, int Front, int Ahead)[] sheaths;
     private readonly (int From, int To)[] drives;
     private readonly PatchDrift[] drifts;
     private readonly (PhantomFault Fault, double[] Pattern)[] shifts;
@@ -29,7 +38,7 @@ internal sealed class Amplifier
     public Amplifier(PhantomOptions options, TorsoField field)
     {
         (this.options, this.field) = (options, field);
-        (noise, faultNoise) = (RandomStream.ImpedanceNoise.Of(options.Seed), RandomStream.ImpedanceFaults.Of(options.Seed));
+        faultNoise = RandomStream.ImpedanceFaults.Of(options.Seed);
         SeededRandom random = RandomStream.Drift.Of(options.Seed);
         List<string> patches = [.. Anatomy.PatchNames], electrodes = [.. options.Setup.Electrodes.Select(e => e.Name)];
         drives = [.. options.Setup.Drives.Select(drive => (patches.IndexOf(drive.From), patches.IndexOf(drive.To)))];
@@ -40,19 +49,26 @@ internal sealed class Amplifier
             fault.Kind == FaultKind.ElectrodeShorted ? electrodes.IndexOf(fault.Partner(options.Setup)) : -1))];
         (offsets, gains, slopes) = (new double[patches.Count], new double[patches.Count], new Vec3[patches.Count]);
         shared = new double[drives.Length];
+        (SeededRandom flaws, double flawed) = (RandomStream.Channels.Of(options.Seed), options.Procedure is null ? 0 : 1);
+        channels = [.. electrodes.Select(
+            _ => (1 + flaws.Gaussian(flawed * ChannelGain), drives.Select(_ => flaws.Gaussian(flawed * ChannelOhms)).ToArray()))];
+        noise = new FilteredNoise(
+            RandomStream.ImpedanceNoise.Of(options.Seed), (electrodes.Count + 1) * drives.Length, options.ImpedanceRate,
+                flawed > 0 ? CornerHz : null);
+        sheaths = [.. options.Faults.Where(fault => fault.Kind == FaultKind.Sheath).Select(fault => Sheath(fault, electrodes))];
     }
 
-    public void Measure(double time, double breath, ReadOnlySpan<Vec3?> positions, Span<double> ohms)
+    public void Measure(double time, double breath, double contraction, ReadOnlySpan<Vec3?> positions, Span<double> ohms)
     {
         UpdatePatches(time);
         for (int drive = 0; drive < drives.Length; drive++)
         {
-            shared[drive] = noise.Gaussian(options.SharedNoiseOhms);
+            shared[drive] = options.SharedNoiseOhms * noise.Next(ohms.Length + drive);
         }
 
         for (int electrode = 0; electrode < positions.Length; electrode++)
         {
-            MeasureAt(positions[electrode], breath, Row(ohms, electrode));
+            MeasureAt(electrode, Sensed(time, electrode, positions), breath, contraction, Row(ohms, electrode));
         }
 
         foreach ((PhantomFault fault, int electrode, int partner) in faults)
@@ -76,6 +92,37 @@ internal sealed class Amplifier
         return pattern;
     }
 
+    private (PhantomFault, (int, double)[], int, int) Sheath(PhantomFault fault, List<string> names)
+    {
+        Electrode[] covered = fault.Covered(options.Setup);
+        Electrode ahead = options.Setup.Catheters.First(catheter => catheter.Electrodes.Contains(covered[0])).Electrodes
+            .Where(e => e.Position.Z > covered[0].Position.Z).MinBy(e => e.Position.DistanceTo(covered[0].Position))
+            ?? throw new FiduciaException(
+                $"A sheath over '{fault.Subject}' would cover its whole catheter. Name an electrode behind the tip.");
+        double mouth = covered[0].Position.Z + fault.SizeOrDefault;
+        return (fault, [.. covered.Select(e => (names.IndexOf(e.Name), mouth - e.Position.Z))], names.IndexOf(fault.Subject!),
+            names.IndexOf(ahead.Name));
+    }
+
+    // An electrode in a sheath reads the potential at the sheath's mouth.
+    private Vec3? Sensed(double time, int electrode, ReadOnlySpan<Vec3?> positions)
+    {
+        foreach ((PhantomFault fault, (int Index, double Depth)[] covered, int front, int ahead) in sheaths)
+        {
+            double share = Easing.Step((time - fault.Start) / SheathSlide) - Easing.Step((time - fault.End ?? 0) / SheathSlide);
+            foreach ((int index, double depth) in covered)
+            {
+                if (index == electrode && share > 0)
+                {
+                    return positions[electrode] + Math.Max(
+                        0, depth - (1 - share) * covered[^1].Depth) * (positions[ahead] - positions[front])?.Normalized();
+                }
+            }
+        }
+
+        return positions[electrode];
+    }
+
     private void UpdatePatches(double time)
     {
         for (int patch = 0; patch < drifts.Length; patch++)
@@ -92,21 +139,21 @@ internal sealed class Amplifier
         }
     }
 
-    private void MeasureAt(Vec3? position, double breath, Span<double> row)
+    private void MeasureAt(int electrode, Vec3? position, double breath, double contraction, Span<double> row)
     {
         if (position is not { } point)
         {
             // Drawn all the same, so that the other catheters keep their noise.
-            foreach (ref double value in row)
+            for (int drive = 0; drive < row.Length; drive++)
             {
-                value = double.NaN + noise.Gaussian();
+                row[drive] = double.NaN + noise.Next(electrode * row.Length + drive);
             }
 
             return;
         }
 
         // The gain acts about the heart's centre, so that it changes the field's slope and leaves its offset.
-        Vector256<float> transfer = field.At(point, breath), local = transfer - field.AtOrigin;
+        Vector256<float> transfer = field.At(point, breath, contraction), local = transfer - field.AtOrigin;
         Span<double> patches = stackalloc double[offsets.Length];
         for (int patch = 0; patch < patches.Length; patch++)
         {
@@ -115,8 +162,9 @@ internal sealed class Amplifier
 
         for (int drive = 0; drive < row.Length; drive++)
         {
-            row[drive] = patches[drives[drive].From] - patches[drives[drive].To]
-                + shared[drive] + noise.Gaussian(options.IndividualNoiseOhms);
+            row[drive] = channels[electrode].Gain * (patches[drives[drive].From] - patches[drives[drive].To])
+                + channels[electrode].Offsets[drive]
+                + shared[drive] + options.IndividualNoiseOhms * noise.Next(electrode * row.Length + drive);
         }
     }
 

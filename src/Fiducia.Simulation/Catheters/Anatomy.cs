@@ -29,9 +29,12 @@ internal sealed class Anatomy
     private readonly Vec3 axis, skin, pool, lung;
     private readonly double blood, heartWall, lungs, bone, tissue;
     private readonly Dictionary<string, Vec3> patches;
+    private readonly Atrium? atrium;
 
-    public Anatomy(SeededRandom random)
+    /// <summary>Without an atrium, the heart is one large pool with a vein through it.</summary>
+    public Anatomy(SeededRandom random, Atrium? atrium = null)
     {
+        this.atrium = atrium;
         double Vary(double typical, double share) => typical * random.Uniform(1 - share, 1 + share);
         skin = new Vec3(Vary(168, 0.08), Vary(112, 0.08), 0);
         axis = new Vec3(Vary(-18, 0.3), Vary(12, 0.3), 0);
@@ -58,18 +61,18 @@ internal sealed class Anatomy
         new(axis - skin + BottomMm * Vec3.UnitZ, axis + skin + TopMm * Vec3.UnitZ, cellSize);
 
     /// <summary>In S/mm, at a breath from 0 (out) to 1 (in). Air lowers the lungs' conductivity and lengthens them.</summary>
-    public double Conductivity(Vec3 point, double breath)
+    public double Conductivity(Vec3 point, double breath, double contraction = 0, Vec3 beatShift = default)
     {
-        Vec3 body = point - axis, heart = point - breath * BreathShift;
+        Vec3 body = point - axis, heart = point - breath * BreathShift - contraction * beatShift;
         if (point.Z is < BottomMm or > TopMm || Square(body.X / skin.X) + Square(body.Y / skin.Y) > 1)
         {
             return 0;
         }
 
-        bool inVein = Square(heart.X + 15) + Square(heart.Y) < Square(VeinRadiusMm) && Math.Abs(heart.Z) < 150;
+        HeartTissue inHeart = atrium?.TissueAt(heart, contraction) ?? InPool(heart);
         var fromLung = new Vec3(Math.Abs(body.X) - 0.52 * skin.X, body.Y, body.Z - 40 + 4 * breath);
-        return inVein || Inside(heart, pool) ? blood
-            : Inside(heart, pool + new Vec3(WallMm, WallMm, WallMm)) ? heartWall
+        return inHeart == HeartTissue.Blood ? blood
+            : inHeart == HeartTissue.Muscle ? heartWall
             : Square(body.X) + Square(body.Y - 0.66 * skin.Y) < Square(SpineRadiusMm) ? bone
             : Inside(fromLung, lung + 4 * breath * Vec3.UnitZ) ? lungs * (1 - 0.1 * breath)
             : tissue;
@@ -92,6 +95,14 @@ internal sealed class Anatomy
 
         Dense.Scale(weights, 1 / weights.Sum());
         return weights;
+    }
+
+    private HeartTissue InPool(Vec3 heart)
+    {
+        bool inVein = Square(heart.X + 15) + Square(heart.Y) < Square(VeinRadiusMm) && Math.Abs(heart.Z) < 150;
+        return inVein || Inside(heart, pool) ? HeartTissue.Blood
+            : Inside(heart, pool + new Vec3(WallMm, WallMm, WallMm)) ? HeartTissue.Muscle
+            : HeartTissue.None;
     }
 
     private static double Square(double value) => value * value;

@@ -4,7 +4,7 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Simulation.Catheters;
 
-/// <summary>One catheter in an operator's hand: it roams the chamber, turns, pauses, and bends each arm.</summary>
+/// <summary>One catheter in an operator's hand: it roams the chamber or follows its wall, turns, pauses, and bends each arm.</summary>
 internal sealed class CatheterMotion
 {
     // Standard deviations of curvature in rad/mm: what all arms share, what each adds, and its change along the arm.
@@ -12,6 +12,9 @@ internal sealed class CatheterMotion
 
     // Longer than any stay outside the heart, so that a catheter comes back at an unrelated place.
     private const double SwapSkipSeconds = 97;
+
+    // Standard deviations: of a slide along the sinus in mm, and of a folding arm's angle from the shaft and about it.
+    private const double SinusSlide = 0.6, FoldSwing = 0.45, SideSwing = 0.35;
 
     private static readonly Vec3 ChamberRadii = new(40, 30, 36);
 
@@ -26,8 +29,11 @@ internal sealed class CatheterMotion
     private readonly SmoothNoise path, turn, secondTurn, sharedBend, bendSlope;
     private readonly PhantomFault[] faults;
     private readonly double bending;
+    private readonly Atrium? sinus;
+    private readonly WallRoute? route;
+    private readonly SmoothNoise[] folds = [];
 
-    public CatheterMotion(Catheter catheter, PhantomOptions options, SeededRandom random)
+    public CatheterMotion(Catheter catheter, PhantomOptions options, Atrium? atrium, SeededRandom random)
     {
         Catheter = catheter;
         rest = [.. catheter.Electrodes.Select(electrode => electrode.Position)];
@@ -44,6 +50,16 @@ internal sealed class CatheterMotion
         arms = [.. catheter.Arms.Select(arm => CreateArm([.. arm.Select(name => names.IndexOf(name))], random))];
         faults = [.. options.Faults.Where(fault => fault.ConcernsCatheter && fault.Subject == catheter.Name)];
         bending = options.Bending;
+        if (options.Procedure is { } procedure && atrium is not null)
+        {
+            // Standard deviations in mm and radians of how the electrodes lie against the data sheet and the sensors.
+            const double SpacingFlaw = 0.1, SlideFlaw = 0.3, TiltFlaw = 0.01;
+            var mount = new Pose(random.Gaussian(SlideFlaw) * Vec3.UnitZ, Rotation.FromRotationVector(random.GaussianVector(TiltFlaw)));
+            rest = [.. rest.Select(place => mount * place + random.Gaussian(SpacingFlaw) * Vec3.UnitZ)];
+            sinus = procedure.InSinus.Contains(catheter.Name) ? atrium : null;
+            route = new WallRoute(atrium, procedure.InVeins.Contains(catheter.Name), random);
+            folds = procedure.Folding.Contains(catheter.Name) ? [.. arms.Select(_ => new SmoothNoise(random, 3))] : [];
+        }
     }
 
     public Catheter Catheter { get; }
@@ -54,6 +70,22 @@ internal sealed class CatheterMotion
     public Pose PoseAt(double time)
     {
         double along = Progress(time);
+        if (sinus is not null)
+        {
+            // Its middle lies along the sinus, which curves toward the catheter's −x.
+            Vec3 middle = sinus.InSinus(SinusSlide * path.At(along / 3).X), outward = middle.Normalized();
+            Vec3 forward = outward.Cross(sinus.InSinus(0).Cross(sinus.InSinus(-1))).Normalized();
+            Rotation lying = Rotation.FromMatrix(Mat3.FromColumns(outward, forward.Cross(outward), forward));
+            return new Pose(middle - lying * centroid, lying);
+        }
+
+        if (route is not null)
+        {
+            Span<Vec3> shape = stackalloc Vec3[rest.Length];
+            ShapeAt(time, shape);
+            return route.PoseAt(time, along, shape);
+        }
+
         Vec3 wander = path.At(along);
         Vec3 inBall = wander / Math.Sqrt(1 + wander.LengthSquared);
         Vec3 centre = Mat3.Diagonal(roamRadii.X, roamRadii.Y, roamRadii.Z) * inBall;
@@ -76,21 +108,64 @@ internal sealed class CatheterMotion
     public void ShapeAt(double time, Span<Vec3> electrodes)
     {
         rest.CopyTo(electrodes);
-        double along = Progress(time);
-        Vec3 shared = SharedCurvature * sharedBend.At(along), slope = CurvatureSlope * bendSlope.At(along);
-        foreach (Arm arm in arms)
+        if (sinus is not null)
         {
+            Curve(electrodes, sinus.InSinus(0).Length);
+            return;
+        }
+
+        double along = Progress(time);
+        Narrow(electrodes, time);
+        Vec3 shared = SharedCurvature * sharedBend.At(along), slope = CurvatureSlope * bendSlope.At(along);
+        for (int index = 0; index < arms.Length; index++)
+        {
+            Arm arm = arms[index];
             Vec3 curvature = shared + OwnCurvature * arm.Bend.At(along), restEnd = default, bentEnd = default;
-            Rotation frame = Rotation.Identity;
+            Rotation frame = folds.Length > 0 ? Fold(rest[arm.Electrodes[^1]], folds[index].At(along)) : Rotation.Identity;
             double travelled = 0;
             foreach (int electrode in arm.Electrodes)
             {
-                Vec3 link = rest[electrode] - restEnd;
+                Vec3 unbent = electrodes[electrode], link = unbent - restEnd;
                 double length = link.Length, fromMiddle = (travelled + length / 2) / arm.Length - 0.5;
                 Vec3 halfTurn = bending * length / 2 * (Compliance * (curvature + 2 * fromMiddle * slope));
                 Rotation half = Rotation.FromRotationVector(halfTurn);
                 electrodes[electrode] = bentEnd += frame * half * link;
-                (frame, restEnd, travelled) = (frame * half * half, rest[electrode], travelled + length);
+                (frame, restEnd, travelled) = (frame * half * half, unbent, travelled + length);
+            }
+        }
+    }
+
+    // An arm is mostly pressed toward the shaft's line, and swings about it.
+    private static Rotation Fold(Vec3 tip, Vec3 swing)
+    {
+        const double UsualFold = -0.45;
+        Vec3 outward = Vec3.UnitZ.Cross(tip).Normalized();
+        return Rotation.FromRotationVector(SideSwing * swing.Y * Vec3.UnitZ) * Rotation.FromRotationVector(
+            (UsualFold + FoldSwing * swing.X) * outward);
+    }
+
+    private void Curve(Span<Vec3> electrodes, double radius)
+    {
+        foreach (ref Vec3 electrode in electrodes[..rest.Length])
+        {
+            (double sin, double cos) = Math.SinCos((electrode.Z - centroid.Z) / radius);
+            electrode += new Vec3(radius * (cos - 1), 0, centroid.Z + radius * sin - electrode.Z);
+        }
+    }
+
+    // A ring that narrows winds further round the shaft's line, and keeps its lengths.
+    private void Narrow(Span<Vec3> electrodes, double time)
+    {
+        foreach (Arm arm in route is null ? [] : arms)
+        {
+            Vec3 before = rest[arm.Electrodes[0]] with { Z = 0 };
+            double share = route!.Narrowing(time, before.Length), wound = 0;
+            foreach (int e in share < 1 ? arm.Electrodes : [])
+            {
+                Vec3 across = rest[e] with { Z = 0 };
+                (wound, before) = (wound + Math.Atan2(before.Cross(across).Z, before.Dot(across)), across);
+                electrodes[e] = share * (Rotation.FromRotationVector((wound / share - wound) * Vec3.UnitZ) * across)
+                    + rest[e].Z * Vec3.UnitZ;
             }
         }
     }
@@ -103,7 +178,7 @@ internal sealed class CatheterMotion
 
     private double Progress(double time)
     {
-        double moving = time;
+        double moving = time - (route?.PausedFor(time) ?? 0);
         foreach (PhantomFault fault in faults)
         {
             moving += fault.Kind switch

@@ -24,11 +24,14 @@ public sealed class CatheterPhantom
         Events =
             [.. options.Faults.Where(fault => fault.Start < options.Duration).SelectMany(fault => fault.Events(options.Setup))
             .OrderBy(fault => fault.Start)];
-        field = new TorsoField(new Anatomy(RandomStream.Body.Of(options.BodySeed ?? options.Seed)), options.CellSizeMm);
+        int body = options.BodySeed ?? options.Seed;
+        Atrium? atrium = options.Procedure is null ? null : new Atrium(RandomStream.Atrium.Of(body));
         physiology = new Physiology(options, RandomStream.Physiology.Of(options.Seed));
+        field = new TorsoField(
+            new Anatomy(RandomStream.Body.Of(body), atrium), options.CellSizeMm, atrium is null ? null : physiology.BeatShift);
         Table = new PatientOnTable(options);
         catheters = [.. options.Setup.Catheters.Select((catheter, index) =>
-            new CatheterMotion(catheter, options, (RandomStream.FirstCatheter + index).Of(options.Seed)))];
+            new CatheterMotion(catheter, options, atrium, (RandomStream.FirstCatheter + index).Of(options.Seed)))];
     }
 
     /// <summary>What is simulated.</summary>
@@ -55,7 +58,7 @@ public sealed class CatheterPhantom
         bool moreFrames = frames.MoveNext();
         foreach (double time in Times(Options.ImpedanceRate, timing))
         {
-            for (; moreFrames && frames.Current <= time; moreFrames = frames.MoveNext())
+            for (; moreFrames && frames.Current + Options.MagneticLatency <= time; moreFrames = frames.MoveNext())
             {
                 tracker.Read(frames.Current, sample.ReadingList);
             }
@@ -64,7 +67,7 @@ public sealed class CatheterPhantom
             {
                 sample.Time = time;
                 TruthAt(time, sample.Truth);
-                amplifier.Measure(time, physiology.Breath(time), sample.Truth, sample.Ohms);
+                amplifier.Measure(time, physiology.Breath(time), physiology.Contraction(time), sample.Truth, sample.Ohms);
                 yield return sample;
                 sample.ReadingList.Clear();
             }

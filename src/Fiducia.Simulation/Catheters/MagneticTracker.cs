@@ -11,9 +11,13 @@ internal sealed class MagneticTracker(CatheterPhantom phantom)
     private const double ReferenceShiftShare = 0.25, ReferenceTurnShare = 0.1;
     private const double SpikeMmPerOhm = 10;
 
+    // In a procedure, this share of the noise's variance has passed the tracker's filter.
+    private const double FilteredShare = 0.6, CornerHz = 5;
+
     private readonly PhantomOptions options = phantom.Options;
     private readonly PhantomFault[] faults = [.. phantom.Options.Faults];
     private readonly SeededRandom noise = RandomStream.SensorNoise.Of(phantom.Options.Seed);
+    private readonly Dictionary<string, FilteredNoise> filters = [];
     private readonly SeededRandom faultNoise = RandomStream.SensorFaults.Of(phantom.Options.Seed);
 
     public void Read(double time, List<PhantomReading> readings)
@@ -26,7 +30,7 @@ internal sealed class MagneticTracker(CatheterPhantom phantom)
             {
                 for (int k = 0; k < sensors.Count; k++)
                 {
-                    Pose pose = WithNoise(patientToGenerator * catheterToPatient * sensors[k].ToCatheter, 1, 1);
+                    Pose pose = WithNoise(sensors[k].Name, patientToGenerator * catheterToPatient * sensors[k].ToCatheter, 1, 1);
                     Deliver(time, sensors[k].Name, sensors[k].DegreesOfFreedom == 5 ? WithoutRoll(pose) : pose, readings);
                 }
             }
@@ -35,15 +39,27 @@ internal sealed class MagneticTracker(CatheterPhantom phantom)
         if (options.Setup.Reference is { } reference)
         {
             Pose pose = patientToGenerator * phantom.Table.ReferenceToPatient(time);
-            Deliver(time, reference.Name, WithNoise(pose, ReferenceShiftShare, ReferenceTurnShare), readings);
+            Deliver(time, reference.Name, WithNoise(reference.Name, pose, ReferenceShiftShare, ReferenceTurnShare), readings);
         }
     }
 
     private static Pose WithoutRoll(in Pose pose) => pose with { Rotation = Rotation.Between(Vec3.UnitZ, pose.Rotation.AxisZ) };
 
-    private Pose WithNoise(in Pose pose, double shiftShare, double turnShare) => pose.Moved(
-        noise.GaussianVector(shiftShare * options.SensorNoiseMm),
-        noise.GaussianVector(turnShare * double.DegreesToRadians(options.SensorNoiseDegrees)));
+    private Pose WithNoise(string sensor, in Pose pose, double shiftShare, double turnShare) => pose.Moved(
+        Draw(sensor, 0, shiftShare * options.SensorNoiseMm),
+            Draw(sensor, 3, turnShare * double.DegreesToRadians(options.SensorNoiseDegrees)));
+
+    private Vec3 Draw(string sensor, int first, double sigma)
+    {
+        if (options.Procedure is null)
+        {
+            return noise.GaussianVector(sigma);
+        }
+
+        FilteredNoise filter = filters[sensor] = filters.GetValueOrDefault(sensor) ?? new(noise, 6, options.MagneticRate, CornerHz);
+        var filtered = new Vec3(filter.Next(first), filter.Next(first + 1), filter.Next(first + 2));
+        return sigma * (Math.Sqrt(FilteredShare) * filtered + noise.GaussianVector(Math.Sqrt(1 - FilteredShare)));
+    }
 
     private void Deliver(double time, string sensor, Pose pose, List<PhantomReading> readings)
     {
@@ -55,7 +71,7 @@ internal sealed class MagneticTracker(CatheterPhantom phantom)
         bool missing = faults.AnyActive(FaultKind.SensorLost, time, sensor) || faults.AnyActive(FaultKind.Gap, time);
         if (!missing && faultNoise.Uniform() >= options.DropChance)
         {
-            readings.Add(new PhantomReading(time, sensor, pose));
+            readings.Add(new PhantomReading(time + options.MagneticLatency, sensor, pose));
         }
     }
 }

@@ -45,6 +45,9 @@ public enum FaultKind
 
     /// <summary>Neither stream delivers anything.</summary>
     Gap,
+
+    /// <summary>A sheath covers the subject electrode and those behind it. Size: its mouth lies 2.5 mm ahead of the subject.</summary>
+    Sheath,
 }
 
 /// <summary>One entry of a phantom's script.</summary>
@@ -67,6 +70,7 @@ public sealed record PhantomFault(FaultKind Kind, double Start, double? End = nu
         FaultKind.Spikes => 1,
         FaultKind.ReferenceBumped => 8,
         FaultKind.CatheterLeaves => 70,
+        FaultKind.Sheath => 2.5,
         _ => 0,
     };
 
@@ -79,14 +83,14 @@ public sealed record PhantomFault(FaultKind Kind, double Start, double? End = nu
     internal bool IsActive(double time) => time >= Start && time < Until;
 
     /// <summary>How much of a lasting move has been made, from 0 to 1.</summary>
-    internal double MoveShare(double time) => Kind == FaultKind.PatientMoved ? Ease((time - Start) / (MoveEnd - Start))
+    internal double MoveShare(double time) => Kind == FaultKind.PatientMoved ? Easing.Step((time - Start) / (MoveEnd - Start))
         : time >= Start ? 1 : 0;
 
     /// <summary>Eases from 0 to 1 after the start, and back after the end.</summary>
-    internal double Envelope(double time) => Ease((time - Start) / EaseSeconds) - Ease((time - Until) / EaseSeconds);
+    internal double Envelope(double time) => Easing.Step((time - Start) / EaseSeconds) - Easing.Step((time - Until) / EaseSeconds);
 
     internal double EnvelopeIntegral(double time) =>
-        EaseSeconds * (EaseIntegral((time - Start) / EaseSeconds) - EaseIntegral((time - Until) / EaseSeconds));
+        EaseSeconds * (Easing.Integral((time - Start) / EaseSeconds) - Easing.Integral((time - Until) / EaseSeconds));
 
     /// <summary>What an estimator should report. Spikes, gaps and what the operator does are no events.</summary>
     internal IEnumerable<StudyEvent> Events(StudySetup setup) => Kind switch
@@ -100,8 +104,17 @@ public sealed record PhantomFault(FaultKind Kind, double Start, double? End = nu
         FaultKind.SensorLost => [new(StudyEventKind.SensorLost, Start, End, Subject)],
         FaultKind.PatchOff => [new(StudyEventKind.PatchOff, Start, End, Subject)],
         FaultKind.ReferenceBumped => [new(StudyEventKind.ReferenceBumped, Start, null, setup.Reference?.Name)],
+        FaultKind.Sheath => Covered(setup).Select(electrode => new StudyEvent(StudyEventKind.Sheath, Start, End, electrode.Name)),
         _ => [],
     };
+
+    /// <summary>The subject electrode and those behind it on its catheter, from front to rear.</summary>
+    internal Electrode[] Covered(StudySetup setup)
+    {
+        IReadOnlyList<Electrode> all = setup.Catheters.First(c => c.Electrodes.Any(e => e.Name == Subject)).Electrodes;
+        double front = all.First(e => e.Name == Subject).Position.Z;
+        return [.. all.Where(e => e.Position.Z <= front).OrderByDescending(e => e.Position.Z)];
+    }
 
     /// <summary>The electrode that the subject is shorted to.</summary>
     internal string Partner(StudySetup setup)
@@ -133,13 +146,10 @@ public sealed record PhantomFault(FaultKind Kind, double Start, double? End = nu
         }
     }
 
-    private static double Ease(double t) => t <= 0 ? 0 : t >= 1 ? 1 : t * t * (3 - 2 * t);
-
-    private static double EaseIntegral(double t) => t <= 0 ? 0 : t >= 1 ? t - 0.5 : t * t * t * (1 - t / 2);
-
     private IEnumerable<string>? PossibleSubjects(StudySetup setup) => Kind switch
     {
-        FaultKind.ElectrodeOpen or FaultKind.ElectrodeShorted or FaultKind.ElectrodeNoisy => setup.Electrodes.Select(e => e.Name),
+        FaultKind.ElectrodeOpen or FaultKind.ElectrodeShorted or FaultKind.ElectrodeNoisy or FaultKind.Sheath =>
+            setup.Electrodes.Select(e => e.Name),
         FaultKind.SensorLost => setup.Sensors.Select(s => s.Name).Concat(setup.Reference is { } r ? [r.Name] : []),
         FaultKind.PatchOff => setup.Drives.SelectMany(drive => new[] { drive.From, drive.To }),
         _ => ConcernsCatheter ? setup.Catheters.Select(catheter => catheter.Name) : null,

@@ -27,6 +27,9 @@ public sealed record PhantomOptions
     /// <summary>Readings of each sensor a second.</summary>
     public double MagneticRate { get; init; } = 50;
 
+    /// <summary>The sensors' readings are stamped and delivered this many seconds late; early, if negative.</summary>
+    public double MagneticLatency { get; init; }
+
     /// <summary>Each sample is late by up to this share of its period, and stamped with its true time.</summary>
     public double Jitter { get; init; }
 
@@ -74,6 +77,9 @@ public sealed record PhantomOptions
     /// <summary>What goes wrong, and when.</summary>
     public IReadOnlyList<PhantomFault> Faults { get; init; } = [];
 
+    /// <summary>Null for catheters that roam the middle of one large pool, with ideal instruments.</summary>
+    internal Procedure? Procedure { get; init; }
+
     internal void Validate()
     {
         Setup.Validate();
@@ -81,6 +87,7 @@ public sealed record PhantomOptions
         Require(CellSizeMm, 3, 16);
         Require(ImpedanceRate, 1, 10_000);
         Require(MagneticRate, 1, 10_000);
+        Require(MagneticLatency, -5, 5);
         Require(Jitter, 0, 0.9);
         Require(DropChance, 0, 0.9);
         Require(Gain, 1e-6, 1e6);

@@ -3,7 +3,7 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Simulation.Catheters;
 
-/// <summary>Ready studies of 90 s. Vary one with <c>PhantomPresets.Mapping with { Seed = 7 }</c>.</summary>
+/// <summary>Ready studies. Vary one with <c>PhantomPresets.Mapping with { Seed = 7 }</c>.</summary>
 public static class PhantomPresets
 {
     /// <summary>
@@ -42,6 +42,38 @@ public static class PhantomPresets
         ],
     };
 
+    /// <summary>
+    /// 64 electrodes in a left atrium, with three drives: <see cref="Mapping"/> and "star", whose five arms fold. The catheters work
+    /// on the wall, "loop" enters the veins, "deca" lies in the coronary sinus, and a sheath slides over "abl". The heartbeat
+    /// changes the fields, the noise is filtered, the instruments have flaws, and the sensors are 40 ms late.
+    /// </summary>
+    public static PhantomOptions Procedure => new()
+    {
+        Setup = SetupOf([.. Mapping.Setup.Catheters, Star("star")]) with
+        {
+            Drives = [new("left", "right"), new("chest", "back"), new("neck", "leg")],
+        },
+        Procedure = new() { InSinus = ["deca"], InVeins = ["loop"], Folding = ["star"] },
+        CellSizeMm = 5,
+        MagneticRate = 40,
+        MagneticLatency = 0.04,
+        HeartbeatMm = 3,
+        Faults = [new(FaultKind.Sheath, 42, 48, "abl.4") { Size = 8 }],
+    };
+
+    /// <summary>The procedure that the demonstrations show, with three more things going wrong.</summary>
+    internal static PhantomOptions Demo => Procedure with
+    {
+        Duration = 75,
+        Faults =
+        [
+            .. Procedure.Faults,
+            new(FaultKind.PatientMoved, 35, 36.5),
+            new(FaultKind.ElectrodeOpen, 54, Subject: "grid.7"),
+            new(FaultKind.SensorLost, 62, 67, "abl.s"),
+        ],
+    };
+
     /// <summary>The presets by their names in lower case.</summary>
     internal static IReadOnlyDictionary<string, PhantomOptions> ByName => new Dictionary<string, PhantomOptions>
     {
@@ -50,6 +82,7 @@ public static class PhantomPresets
         ["basket"] = Basket,
         ["dense"] = Dense,
         ["faults"] = Faults,
+        ["procedure"] = Procedure,
     };
 
     /// <summary>Six drives over the six patches, and the reference sensor "ref" on the back.</summary>
@@ -72,13 +105,15 @@ public static class PhantomPresets
     private static Catheter Loop(string name) =>
         WithSensor(CatheterShapes.Loop(name, 10, diameter: 19, offset: 11, spacing: [5.7]), 5);
 
-    private static Catheter Grid(string name)
+    private static Catheter Grid(string name) => WithShaft(CatheterShapes.Grid(name, 4, 4, spacing: 4, offset: 13), 2, -2);
+
+    private static Catheter Star(string name) => WithShaft(CatheterShapes.Star(name, 5, 4, [2, 6], offset: 6), -4, -12);
+
+    // Adds a 6-DoF sensor, and two rigid electrodes at these z.
+    private static Catheter WithShaft(Catheter catheter, double front, double rear)
     {
-        Catheter grid = WithSensor(CatheterShapes.Grid(name, 4, 4, spacing: 4, offset: 13), 6);
-        return grid with
-        {
-            Electrodes = [.. grid.Electrodes, new($"{name}.17", new Vec3(0, 0, 2)), new($"{name}.18", new Vec3(0, 0, -2))]
-        };
+        Electrode Ring(int number, double z) => new($"{catheter.Name}.{catheter.Electrodes.Count + number}", z * Vec3.UnitZ);
+        return WithSensor(catheter, 6) with { Electrodes = [.. catheter.Electrodes, Ring(1, front), Ring(2, rear)] };
     }
 
     private static Catheter BasketOf(string name, int arms, int electrodes) =>

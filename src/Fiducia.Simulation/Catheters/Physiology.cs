@@ -14,6 +14,9 @@ internal sealed class Physiology(PhantomOptions options, SeededRandom random)
     private readonly SmoothNoise depth = new(random, seconds: 9);
     private readonly Vec3 beatDirection = random.Direction();
 
+    /// <summary>How far a beat carries the heart.</summary>
+    public Vec3 BeatShift => options.HeartbeatMm * beatDirection;
+
     /// <summary>0 with the breath out, about 1 at the top of an ordinary one.</summary>
     public double Breath(double time)
     {
@@ -36,11 +39,13 @@ internal sealed class Physiology(PhantomOptions options, SeededRandom random)
         }
     }
 
-    /// <summary>How far the heart lies from its place at rest.</summary>
-    public Vec3 Displacement(double time)
+    /// <summary>0 at rest, and 1 at the height of a beat.</summary>
+    public double Contraction(double time)
     {
         double count = beats.At(time), share = (count - Math.Floor(count)) / ContractionShare;
-        double contraction = share < 1 ? (1 - Math.Cos(Math.Tau * share)) / 2 : 0;
-        return Breath(time) * Anatomy.BreathShift + options.HeartbeatMm * contraction * beatDirection;
+        return share < 1 ? (1 - Math.Cos(Math.Tau * share)) / 2 : 0;
     }
+
+    /// <summary>How far the heart lies from its place at rest.</summary>
+    public Vec3 Displacement(double time) => Breath(time) * Anatomy.BreathShift + options.HeartbeatMm * Contraction(time) * beatDirection;
 }

@@ -18,6 +18,8 @@ internal enum RandomStream
     SensorFaults,
     SensorTiming,
     FirstCatheter,
+    Atrium = 100,
+    Channels,
 }
 
 internal static class RandomStreams

@@ -14,40 +14,55 @@ internal sealed class TorsoField
 
     // One lane a patch.
     private readonly Vector256<float>[] exhaled, inhaled;
+    private readonly Vector256<float>[]? contracted;
+    private readonly Vec3 beatShift;
 
-    public TorsoField(Anatomy anatomy, double cellSize)
+    /// <summary>Given how far a beat carries the heart, it is solved at the height of a beat as well.</summary>
+    public TorsoField(Anatomy anatomy, double cellSize, Vec3? beatShift = null)
     {
+        this.beatShift = beatShift ?? default;
         grid = anatomy.CreateGrid(cellSize);
-        (exhaled, inhaled) = (Solve(anatomy, breath: 0), Solve(anatomy, breath: 1));
+        (exhaled, inhaled) = (Solve(anatomy, breath: 0, contraction: 0), Solve(anatomy, breath: 1, contraction: 0));
+        contracted = beatShift is null ? null : Solve(anatomy, breath: 0, contraction: 1);
         AtOrigin = At(Vec3.Zero, breath: 0);
     }
 
     public Vector256<float> AtOrigin { get; }
 
-    /// <summary>
-    /// Lane k belongs to <c>Anatomy.PatchNames[k]</c>. A cubic B-spline keeps the second derivatives continuous.
-    /// </summary>
-    public Vector256<float> At(Vec3 point, double breath)
+    /// <summary>Lane k belongs to <c>Anatomy.PatchNames[k]</c>.</summary>
+    public Vector256<float> At(Vec3 point, double breath, double contraction = 0)
+    {
+        if (contracted is null)
+        {
+            Vector256<float> exhaledHere = Sample(exhaled, point);
+            return exhaledHere + (Sample(inhaled, point) - exhaledHere) * (float)breath;
+        }
+
+        // Near a wall the solutions must be blended at one place in the heart, or the wall would fade and not move.
+        Vec3 inHeart = point - breath * Anatomy.BreathShift - contraction * beatShift;
+        Vector256<float> atRest = Sample(exhaled, inHeart);
+        return atRest + (Sample(inhaled, inHeart + Anatomy.BreathShift) - atRest) * (float)breath
+            + (Sample(contracted, inHeart + beatShift) - atRest) * (float)contraction;
+    }
+
+    // A cubic B-spline keeps the second derivatives continuous.
+    private Vector256<float> Sample(Vector256<float>[] v, Vec3 point)
     {
         Span<double> x = stackalloc double[4], y = stackalloc double[4], z = stackalloc double[4];
         int corner = Stencil(0, point.X, x) + Stencil(1, point.Y, y) + Stencil(2, point.Z, z);
         int strideY = grid.Stride(1), strideZ = grid.Stride(2);
         (float x0, float x1, float x2, float x3) = ((float)x[0], (float)x[1], (float)x[2], (float)x[3]);
-        Vector256<float> Row(Vector256<float>[] v, int c) => v[c] * x0 + v[c + 1] * x1 + (v[c + 2] * x2 + v[c + 3] * x3);
-
-        Vector256<float> atRest = default, atFull = default;
+        Vector256<float> sum = default;
         for (int k = 0; k < 4; k++)
         {
             for (int j = 0; j < 4; j++)
             {
-                int row = corner + j * strideY + k * strideZ;
-                float weight = (float)(y[j] * z[k]);
-                atRest += Row(exhaled, row) * weight;
-                atFull += Row(inhaled, row) * weight;
+                int c = corner + j * strideY + k * strideZ;
+                sum += (v[c] * x0 + v[c + 1] * x1 + (v[c + 2] * x2 + v[c + 3] * x3)) * (float)(y[j] * z[k]);
             }
         }
 
-        return atRest + (atFull - atRest) * (float)breath;
+        return sum;
     }
 
     private int Stencil(int axis, double coordinate, Span<double> weights)
@@ -57,9 +72,9 @@ internal sealed class TorsoField
         return ((int)index - 1) * grid.Stride(axis);
     }
 
-    private Vector256<float>[] Solve(Anatomy anatomy, double breath)
+    private Vector256<float>[] Solve(Anatomy anatomy, double breath, double contraction)
     {
-        var conductor = new VolumeConductor(grid, point => anatomy.Conductivity(point, breath));
+        var conductor = new VolumeConductor(grid, point => anatomy.Conductivity(point, breath, contraction, beatShift));
         double[] belly = anatomy.PatchWeights(Anatomy.ReferencePatch, grid, conductor);
         var field = new Vector256<float>[grid.Count];
         for (int patch = 0; patch < Anatomy.PatchNames.Count; patch++)

@@ -20,6 +20,8 @@ public sealed class CatheterLocator : ILocator
     private readonly Dictionary<string, int> sensors, electrodes;
     private readonly int sampleLength;
     private readonly List<Reading> waiting = new(256);
+    private readonly SampleQueue samples;
+    private readonly SensorClock clock;
     private double sampledAt = double.NegativeInfinity;
 
     /// <summary>Prepares for a study.</summary>
@@ -36,6 +38,7 @@ public sealed class CatheterLocator : ILocator
         sensors = setup.Sensors.Index().ToDictionary(sensor => sensor.Item.Name, sensor => sensor.Index);
         electrodes = setup.Electrodes.Index().ToDictionary(electrode => electrode.Item.Name, electrode => electrode.Index);
         sampleLength = electrodes.Count * setup.Drives.Count;
+        (samples, clock) = (new SampleQueue(sampleLength), new SensorClock(setup));
         if (setup.Reference is not null)
         {
             sensors[setup.Reference.Name] = Reference;
@@ -47,6 +50,12 @@ public sealed class CatheterLocator : ILocator
 
     /// <summary>The patient frame in the field generator's, or null until the reference sensor has been read.</summary>
     public Pose? PatientToGenerator => Filter.State.Frame.IsKnown ? Filter.State.Frame.ToGenerator.Value : null;
+
+    /// <summary>
+    /// How many seconds later than the impedances the magnetic readings are stamped, as their motion now shows; null until it
+    /// does. It is measured even when <see cref="StudySetup.MagneticLatency"/> states the value to use.
+    /// </summary>
+    public double? MagneticLatency => clock.Measured;
 
     internal CatheterFilter Filter { get; }
 
@@ -61,8 +70,14 @@ public sealed class CatheterLocator : ILocator
     /// <param name="sensor">The name of a catheter's sensor or of the reference.</param>
     /// <param name="sensorToGenerator">The reading. One that is not finite, or is over 100 m away, is ignored.</param>
     /// <exception cref="FiduciaException">The study has no such sensor.</exception>
-    public void AddSensorReading(double time, string sensor, Pose sensorToGenerator) =>
-        Add(new Reading(time, Find(sensors, sensor, "sensor"), sensorToGenerator, null));
+    public void AddSensorReading(double time, string sensor, Pose sensorToGenerator)
+    {
+        int source = Find(sensors, sensor, "sensor");
+        if (IsSound(time, sensorToGenerator.Position))
+        {
+            Add(new Reading(clock.Read(source, time, sensorToGenerator), source, sensorToGenerator, null));
+        }
+    }
 
     /// <summary>Adds a sighting of an electrode by other means, such as X-ray. It refines a catheter that is being tracked.</summary>
     /// <param name="time">In seconds, on the same clock as the samples.</param>
@@ -70,8 +85,14 @@ public sealed class CatheterLocator : ILocator
     /// <param name="position">In the patient frame, in mm.</param>
     /// <param name="covariance">Of the position, in mm². Errors are taken to be independent from one sighting to the next.</param>
     /// <exception cref="FiduciaException">The study has no such electrode.</exception>
-    public void AddPositionFix(double time, string electrode, Vec3 position, Mat3 covariance) =>
-        Add(new Reading(time, Find(electrodes, electrode, "electrode"), new Pose(position, default), covariance));
+    public void AddPositionFix(double time, string electrode, Vec3 position, Mat3 covariance)
+    {
+        int source = Find(electrodes, electrode, "electrode");
+        if (IsSound(time, position))
+        {
+            Add(new Reading(time, source, new Pose(position, default), covariance));
+        }
+    }
 
     /// <summary>Takes one sample of the impedances, and returns every electrode's estimate at its time.</summary>
     /// <param name="time">In seconds, later than the last sample's.</param>
@@ -93,10 +114,22 @@ public sealed class CatheterLocator : ILocator
         }
 
         sampledAt = time;
-        ApplyWaiting(time);
-        Filter.AdvanceTo(time);
-        return Filter.ReadImpedances(ohms);
+        clock.Sample(time, ohms);
+        samples.Add(time, ohms);
+        Filter.State.ClocksAgree = clock.IsSettled;
+
+        // A sample waits until the readings of its instant can have come.
+        for (; samples.Count > 0 && (samples.TimeOf(0) <= time - clock.Wait + SameInstant / 2 || samples.IsFull); samples.RemoveFirst())
+        {
+            ApplyWaiting(samples.TimeOf(0));
+            Filter.AdvanceTo(samples.TimeOf(0));
+            Filter.ReadImpedances(samples.OhmsOf(0));
+        }
+
+        return Filter.Report(samples, clock.Variance);
     }
+
+    private static bool IsSound(double time, Vec3 position) => double.IsFinite(time) && position.Length < OutOfRange;
 
     private static int Find(Dictionary<string, int> names, string name, string kind) => names.TryGetValue(name, out int index)
         ? index
@@ -104,11 +137,6 @@ public sealed class CatheterLocator : ILocator
 
     private void Add(in Reading reading)
     {
-        if (!double.IsFinite(reading.Time) || !(reading.Pose.Position.Length < OutOfRange))
-        {
-            return;
-        }
-
         // In order of time, and the reference first, since the others are read in its frame.
         int place = waiting.Count;
         while (place > 0 && (waiting[place - 1].Time > reading.Time
@@ -129,7 +157,7 @@ public sealed class CatheterLocator : ILocator
         int applied = 0;
         foreach (ref readonly Reading reading in CollectionsMarshal.AsSpan(waiting))
         {
-            if (reading.Time > until)
+            if (reading.Time > until + SameInstant / 3)
             {
                 break;
             }

@@ -81,6 +81,30 @@ public static class CatheterShapes
                 $"The electrodes of '{name}' do not fit between its poles. Check the spacing and the diameter.");
     }
 
+    /// <summary>
+    /// Straight arms that spread from the origin and fold freely, numbered arm by arm from x toward y, each from its tip.
+    /// </summary>
+    /// <param name="name">The catheter's name.</param>
+    /// <param name="arms">How many there are.</param>
+    /// <param name="electrodesPerArm">How many each has.</param>
+    /// <param name="spacing">From centre to centre along an arm, starting at its tip. The list repeats.</param>
+    /// <param name="offset">Along an arm, from the origin to its nearest electrode.</param>
+    /// <param name="degrees">The angle between each arm and the shaft's line ahead, at rest.</param>
+    public static Catheter Star(
+        string name, int arms, int electrodesPerArm, IReadOnlyList<double> spacing, double offset, double degrees = 75)
+    {
+        Check(name, arms, electrodesPerArm, offset, spacing);
+        if (!(offset > 0 && degrees is >= 5 and <= 175))
+        {
+            throw new FiduciaException($"The arms of '{name}' need an offset above 0 mm, and an angle of 5 to 175 degrees.");
+        }
+
+        (double sin, double cos) = Math.SinCos(double.DegreesToRadians(degrees));
+        double Reach(int k) => offset + Enumerable.Range(k, electrodesPerArm - 1 - k).Sum(gap => spacing[gap % spacing.Count]);
+        Catheter star = Numbered(name, arms, electrodesPerArm, (arm, k) => Around(Math.Tau * arm / arms, sin * Reach(k), cos * Reach(k)));
+        return star with { Arms = [.. star.Arms.Select(arm => arm.Reverse().ToArray())] };
+    }
+
     private static Vec3 Around(double angle, double radius, double z) => new(radius * Math.Cos(angle), radius * Math.Sin(angle), z);
 
     private static Catheter Numbered(string name, int arms, int perArm, Func<int, int, Vec3> place)

@@ -44,8 +44,8 @@ public sealed class CatheterSmoother : ILocator
         (this.onSample, this.options) = (onSample, options ?? new LocatorOptions());
         forward = new CatheterLocator(setup, this.options) { SensorUsed = (time, sensor, pose) => readings.Add((time, sensor, pose)) };
 
-        // The backward filter gets only the readings that the forward one believed, already in the patient frame.
-        backwardSetup = setup with { Reference = null };
+        // The backward filter gets only the readings that the forward one believed, in the patient frame and on time.
+        backwardSetup = setup with { Reference = null, MagneticLatency = 0 };
         sensorNames = [.. setup.Sensors.Select(sensor => sensor.Name)];
         int bytes = setup.Electrodes.Count() * (sizeof(double) * setup.Drives.Count + Unsafe.SizeOf<ElectrodeEstimate>());
         capacity = (int)(WindowBytes / (bytes + 100));
@@ -56,6 +56,9 @@ public sealed class CatheterSmoother : ILocator
 
     /// <inheritdoc cref="CatheterLocator.PatientToGenerator"/>
     public Pose? PatientToGenerator => forward.PatientToGenerator;
+
+    /// <inheritdoc cref="CatheterLocator.MagneticLatency"/>
+    public double? MagneticLatency => forward.MagneticLatency;
 
     /// <inheritdoc cref="CatheterLocator.GetField"/>
     public LearnedField? GetField() => forward.GetField();
@@ -107,7 +110,8 @@ public sealed class CatheterSmoother : ILocator
             covariance += 0.5 * Mat3.Outer(difference, difference);
         }
 
-        return new ElectrodeEstimate(back.Status == ElectrodeStatus.Ok ? back.Status : ahead.Status, first + gain * difference, covariance);
+        return new ElectrodeEstimate(
+            back.Status == ElectrodeStatus.Ok ? back.Status : ahead.Status, first + gain * difference, covariance);
     }
 
     private void Deliver(int count)

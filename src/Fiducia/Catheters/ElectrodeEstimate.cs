@@ -16,6 +16,9 @@ public enum ElectrodeStatus
 
     /// <summary>Placed from its neighbours on the catheter alone.</summary>
     Inferred,
+
+    /// <summary>Placed, but with an expected error of over 2 mm, as far from where any sensor has been. See its covariance.</summary>
+    Approximate,
 }
 
 /// <summary>Where an electrode is at one time, in the patient frame.</summary>

@@ -12,6 +12,9 @@ internal interface ILocator
     /// <summary>Null until it is known, and for a method that takes no position fixes.</summary>
     Pose? PatientToGenerator => null;
 
+    /// <summary>Null until it is known, and for a method that does not measure it.</summary>
+    double? MagneticLatency => null;
+
     void AddSensorReading(double time, string sensor, Pose sensorToGenerator);
 
     void AddPositionFix(double time, string electrode, Vec3 position, Mat3 covariance)

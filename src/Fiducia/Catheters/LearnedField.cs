@@ -13,8 +13,19 @@ public sealed class LearnedField
     // The drift to allow for, in seconds, between the end of the study that learned the field and its next use.
     private const double Pause = 30;
 
+    private FieldProbe? probe;
+
     internal LearnedField()
     {
+    }
+
+    /// <summary>Starts as a copy, whose parts an initialiser may replace.</summary>
+    internal LearnedField(LearnedField other)
+    {
+        (Drives, UnlearnedDrives, Order, Region) = (other.Drives, other.UnlearnedDrives, other.Order, other.Region);
+        (Origin, OhmsPerMm, Values, Covariance) = (other.Origin, other.OhmsPerMm, other.Values, other.Covariance);
+        (Centres, DetailScale, MeanGradients, MeanTerms) = (other.Centres, other.DetailScale, other.MeanGradients, other.MeanTerms);
+        (Blood, Rhythms, Flaws) = (other.Blood, other.Rhythms, other.Flaws);
     }
 
     /// <summary>The driven pairs that it was learned with.</summary>
@@ -29,7 +40,7 @@ public sealed class LearnedField
     /// <summary>About how far that region reaches from its middle, in mm.</summary>
     public double Radius => Math.Max(5, 1.5 * Math.Sqrt(Region.Covariance.Trace));
 
-    /// <summary>The drives that did not work when learning began, which it knows nothing of.</summary>
+    /// <summary>The drives that never worked, which it knows nothing of.</summary>
     internal IReadOnlyList<Drive> UnlearnedDrives { get; init; } = [];
 
     internal RunningSpread Region { get; init; }
@@ -38,65 +49,86 @@ public sealed class LearnedField
 
     internal double OhmsPerMm { get; init; }
 
-    /// <summary>Each field's weights, then each one's offset drift, then the gain drift.</summary>
+    /// <summary>Each field's weights, each one's offset drift, the gain drift, the heart's travel, and each centre's weights.</summary>
     internal double[] Values { get; init; } = [];
 
     internal Matrix Covariance { get; init; }
 
-    internal double[] BreathDirection { get; init; } = [];
+    /// <summary>Of the local detail.</summary>
+    internal Vec3[] Centres { get; init; } = [];
 
-    internal Matrix BreathRateCovariance { get; init; }
+    internal DetailScale DetailScale { get; init; } = DetailScale.OfHeart;
+
+    internal Vec3[] MeanGradients { get; init; } = [];
+
+    internal double[] MeanTerms { get; init; } = [];
+
+    /// <summary>Empty when it is not known where the blood ends.</summary>
+    internal Vec3[] Blood { get; init; } = [];
+
+    /// <summary>The breath and the heartbeat.</summary>
+    internal (double[] Direction, Matrix RateCovariance)[] Rhythms { get; init; } = [];
+
+    /// <summary>The flaws of the study's own catheters, which are not saved with the field.</summary>
+    internal (double[] Values, Matrix Covariance)[] Flaws { get; init; } = [];
+
+    internal FieldProbe Probe => LazyInitializer.EnsureInitialized(ref probe, () => new FieldProbe(this));
 
     /// <summary>The impedance in ohms of one of <see cref="Drives"/> at a point of the patient frame, at mid-breath.</summary>
-    public double ImpedanceAt(int drive, Vec3 point)
-    {
-        Jet[] fields = FieldsAt(point, out _);
-        Matrix toDrives = new DriveGraph(Drives).FieldsToDrives;
-        return OhmsPerMm * fields.Select((field, f) => toDrives[drive, f] * field.Value).Sum();
-    }
+    public double ImpedanceAt(int drive, Vec3 point) => Probe.ImpedanceAt(drive, point);
 
-    /// <summary>The RMS error in mm that the weights' covariance gives an electrode placed there by impedance alone.</summary>
-    public double UncertaintyAt(Vec3 point)
-    {
-        // δx = −(GᵀG)⁻¹Gᵀ δy, with G the fields' gradients and δy = Y δw.
-        Jet[] fields = FieldsAt(point, out Jet[] basis);
-        Mat3 inverse = fields.Aggregate(default(Mat3), (sum, field) => sum + Mat3.Outer(field.Gradient, field.Gradient)).Inverse();
-        Matrix jacobian = new(3, Values.Length), product = new(3, Values.Length);
-        for (int f = 0; f < fields.Length; f++)
+    /// <summary>The RMS error in mm that the field's uncertainty gives an electrode placed there by impedance alone.</summary>
+    public double UncertaintyAt(Vec3 point) => Math.Sqrt(Probe.CovarianceAt(point).Trace);
+
+    internal static LearnedField Of(JointState state, uint learnedDrives, RunningSpread region) =>
+        new(Of(state.Graph, state.Field, state.Drift, state.Slow, state.Rhythms, region))
         {
-            for (int k = 0; k < basis.Length; k++)
-            {
-                Vec3 shift = basis[k].Value * (inverse * fields[f].Gradient);
-                int column = f * ImpedanceField.TermCount(Order) + k;
-                (jacobian[0, column], jacobian[1, column], jacobian[2, column]) = shift;
-            }
-        }
+            UnlearnedDrives = [.. state.Graph.Drives.Where((_, d) => (learnedDrives >> d & 1) == 0)],
+            Blood = state.Blood.Points.ToArray(),
+            Flaws = [.. state.Bodies.Select(body => Copy(state.Slow, body.Flaws.Blocks))],
+        };
 
-        Dense.AddProduct(product, jacobian, Covariance);
-        return Math.Sqrt(Enumerable.Range(0, 3).Sum(axis => Dense.Dot(product.Row(axis), jacobian.Row(axis))));
-    }
-
-    internal static LearnedField Of(JointState state, uint learnedDrives, RunningSpread region)
+    internal static LearnedField Of(
+        DriveGraph graph, ImpedanceField field, FieldDrift drift, GaussianState slow, Rhythm[] rhythms, RunningSpread region)
     {
-        double[] values = new double[state.Filter.Slow.Dimension];
-        state.Filter.Slow.Save(values);
+        (double[] values, Matrix covariance) = Copy(slow, BlocksOf(field, drift));
         return new LearnedField
         {
-            Drives = state.Graph.Drives,
-            UnlearnedDrives = [.. state.Graph.Drives.Where((_, d) => (learnedDrives >> d & 1) == 0)],
-            Order = state.Field.Order,
+            Drives = graph.Drives,
+            Order = field.Order,
             Region = region,
-            Origin = state.Field.Origin,
-            OhmsPerMm = state.Field.OhmsPerMm,
+            Origin = field.Origin,
+            OhmsPerMm = field.OhmsPerMm,
             Values = values,
-            Covariance = state.Filter.Slow.Covariance.Clone(),
-            BreathDirection = [.. state.Breathing.Direction],
-            BreathRateCovariance = state.Breathing.RateCovariance.Clone(),
+            Covariance = covariance,
+            Centres = [.. Enumerable.Range(0, field.Detail.Count).Select(field.Detail.Centre)],
+            DetailScale = field.Detail.Scale,
+            MeanGradients = [.. field.MeanGradients],
+            MeanTerms = [.. field.MeanTerms],
+            Rhythms = [.. rhythms.Select(rhythm => (rhythm.Direction.ToArray(), rhythm.RateCovariance.Clone()))],
         };
     }
 
+    /// <summary>The blocks that <see cref="Values"/> fills, in its order.</summary>
+    internal static StateBlock[] BlocksOf(ImpedanceField field, FieldDrift drift) => [.. drift.Blocks, field.Detail];
+
     internal uint DrivesIn(DriveGraph graph) => Enumerable.Range(0, graph.Drives.Count)
         .Aggregate(0u, (bits, d) => UnlearnedDrives.Select(Pair).Contains(Pair(graph.Drives[d])) ? bits : bits | 1u << d);
+
+    /// <summary>Sets a new field of the same order and drives to this one.</summary>
+    internal void CopyTo(ImpedanceField field, FieldDrift drift, GaussianState slow)
+    {
+        (field.Origin, field.OhmsPerMm) = (Origin, OhmsPerMm);
+        field.Detail.Scale = DetailScale;
+        MeanGradients.CopyTo(field.MeanGradients, 0);
+        MeanTerms.CopyTo(field.MeanTerms, 0);
+        if (!Array.TrueForAll(Centres, centre => field.Detail.TryAppend(centre)))
+        {
+            throw new FiduciaException("some centres of the local detail lie on top of others");
+        }
+
+        Paste(slow, BlocksOf(field, drift), (Values, Covariance));
+    }
 
     internal void Restore(JointState state, FieldReuse reuse)
     {
@@ -107,33 +139,46 @@ public sealed class LearnedField
                 + $"{string.Join(", ", state.Graph.Drives)}. A field serves only the patches that it was learned with.");
         }
 
-        GaussianState slow = state.Filter.Slow;
-        (state.Field.Origin, state.Field.OhmsPerMm) = (Origin, OhmsPerMm);
-        slow.Restore(Values);
-        Covariance.CopyTo(slow.Covariance);
-        BreathDirection.CopyTo(state.Breathing.Direction, 0);
-        BreathRateCovariance.CopyTo(state.Breathing.RateCovariance);
+        CopyTo(state.Field, state.Drift, state.Slow);
+        Array.ForEach(Blood, state.Blood.Add);
+        foreach (((double[] direction, Matrix rateCovariance), Rhythm rhythm) in Rhythms.Zip(state.Rhythms))
+        {
+            direction.CopyTo(rhythm.Direction, 0);
+            rateCovariance.CopyTo(rhythm.RateCovariance);
+        }
+
         if (reuse == FieldReuse.Backwards)
         {
-            state.Drift.Reverse(slow);
+            state.Drift.Reverse(state.Slow);
+            foreach ((int index, CatheterBody body) in state.Bodies.Index())
+            {
+                Paste(state.Slow, body.Flaws.Blocks, Flaws[index]);
+            }
         }
         else
         {
-            state.Drift.AllowFor(slow, Pause);
+            state.Drift.AllowFor(state.Slow, Pause);
+            Array.ForEach(state.Bodies, body => body.Flaws.Forget(state.Field));
         }
+    }
+
+    private static (double[] Values, Matrix Covariance) Copy(GaussianState slow, ReadOnlySpan<StateBlock> blocks)
+    {
+        double[] values = new double[blocks.StoredSize()];
+        var covariance = new Matrix(values.Length, values.Length);
+        blocks.Save(values);
+        slow.CopyMarginal(blocks, covariance);
+        return (values, covariance);
+    }
+
+    private static void Paste(GaussianState slow, ReadOnlySpan<StateBlock> blocks, (double[] Values, Matrix Covariance) saved)
+    {
+        blocks.Restore(saved.Values);
+        slow.SetMarginal(blocks, saved.Covariance);
     }
 
     private static (string, string) Pair(Drive drive) =>
         string.CompareOrdinal(drive.From, drive.To) < 0 ? (drive.From, drive.To) : (drive.To, drive.From);
-
-    private Jet[] FieldsAt(Vec3 point, out Jet[] basis)
-    {
-        var harmonics = new SolidHarmonics(Order);
-        Jet[] terms = basis = new Jet[harmonics.Count];
-        harmonics.Evaluate(point - Origin, terms);
-        return [.. Values.Chunk(ImpedanceField.TermCount(Order)).Take(BreathDirection.Length)
-            .Select(weights => terms.Zip(weights, (term, weight) => weight * term).Aggregate((a, b) => a + b))];
-    }
 }
 
 /// <summary>How a saved field relates in time to the samples that follow.</summary>

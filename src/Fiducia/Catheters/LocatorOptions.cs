@@ -12,7 +12,7 @@ public sealed record LocatorOptions
     public LearnedField? Field { get; init; }
 
     /// <summary>An electrode whose expected RMS error exceeds this many mm gets no position.</summary>
-    public double MaxUncertainty { get; init; } = 4;
+    public double MaxUncertainty { get; init; } = 15;
 
     internal void Validate(StudySetup setup)
     {

@@ -20,6 +20,9 @@ public enum StudyEventKind
 
     /// <summary>The reference sensor moved on the patient, and the patient frame was kept. The subject is the sensor.</summary>
     ReferenceBumped,
+
+    /// <summary>A sheath covers an electrode. The subject is the electrode.</summary>
+    Sheath,
 }
 
 /// <summary>A fault, reported once.</summary>

@@ -19,6 +19,11 @@ public sealed record StudySetup
     /// <summary>The 6-DoF sensor on the patient. Without one, the field generator's frame is the patient frame.</summary>
     public ReferenceSensor? Reference { get; init; }
 
+    /// <summary>
+    /// How many seconds later than the impedances the magnetic readings are stamped, from −0.5 to 0.5. Null has it estimated.
+    /// </summary>
+    public double? MagneticLatency { get; init; }
+
     internal IEnumerable<Electrode> Electrodes => Catheters.SelectMany(catheter => catheter.Electrodes);
 
     internal IEnumerable<MagneticSensor> Sensors => Catheters.SelectMany(catheter => catheter.Sensors);
@@ -42,6 +47,8 @@ public sealed record StudySetup
 
         Require(Reference is null || Reference.OriginOffset.Length <= MaxReachMm,
             "The reference's origin offset must be in mm and under 2 m.");
+        Require(Math.Abs(MagneticLatency ?? 0) <= LatencyFinder.Greatest,
+            "The magnetic latency must be in seconds, from -0.5 to 0.5. Bring clocks that differ by more together first.");
         foreach (Catheter catheter in Catheters)
         {
             Validate(catheter);

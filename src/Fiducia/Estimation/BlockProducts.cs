@@ -20,15 +20,4 @@ internal static class BlockProducts
             start += width;
         }
     }
-
-    /// <summary>Copies the blocks' rows of X, in the blocks' order.</summary>
-    public static void Gather(in Matrix x, ReadOnlySpan<StateBlock> blocks, in Matrix rows)
-    {
-        int start = 0;
-        foreach (StateBlock block in blocks)
-        {
-            x.RowRange(block.Offset, block.Dimension).CopyTo(rows.RowRange(start, block.Dimension));
-            start += block.Dimension;
-        }
-    }
 }

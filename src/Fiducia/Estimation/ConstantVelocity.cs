@@ -26,11 +26,14 @@ internal sealed class ConstantVelocity(StateBlock value, VectorBlock rate, param
         }
     }
 
-    public void AddNoise(double seconds, Jacobians covariance)
+    public void AddNoise(double seconds, Jacobians covariance) => AddNoise(seconds, 1, covariance);
+
+    /// <summary>The same, with the variances scaled.</summary>
+    public void AddNoise(double seconds, double scale, Jacobians covariance)
     {
         for (int i = 0; i < rate.Dimension; i++)
         {
-            double gained = rateWalk[i] * rateWalk[i] * seconds;
+            double gained = scale * rateWalk[i] * rateWalk[i] * seconds;
             covariance[value, value][i, i] += gained * seconds * seconds / 3;
             covariance[value, rate][i, i] += gained * seconds / 2;
             covariance[rate, value][i, i] += gained * seconds / 2;

@@ -10,6 +10,7 @@ internal sealed class ExtendedKalmanFilter(GaussianState state)
 {
     private readonly Transition transition = new(state);
     private readonly KalmanGain gain = new(state);
+    private readonly MeasurementCompressor compressor = new();
     private readonly Scratch jacobianSpace = new(), residualSpace = new();
 
     public GaussianState State { get; } = state;
@@ -19,6 +20,20 @@ internal sealed class ExtendedKalmanFilter(GaussianState state)
 
     /// <summary>Applies a measurement, unless its squared Mahalanobis distance exceeds the gate.</summary>
     public Innovation Update(IMeasurementModel model, double gate = double.MaxValue) => Apply(Weigh(model, 1, gate));
+
+    /// <summary>
+    /// Applies a measurement that may have far more rows than unknowns, at the cost of the unknowns. False if it is unusable.
+    /// </summary>
+    public bool UpdateCompressed(IMeasurementModel model)
+    {
+        int width = Jacobians.Width(model.Blocks);
+        Matrix linear = jacobianSpace.Zeros(model.Dimension, width + 1), residual = residualSpace.Zeros(1, model.Dimension);
+        model.Evaluate(residual.Row(0), new Jacobians(model.Blocks, linear.ColumnRange(0, width)));
+        Dense.Transpose(residual, linear.ColumnRange(width, 1));
+        Matrix rows = compressor.Compress(linear);
+        rows.ColumnRange(width, 1).CopyTo(gain.Begin(rows.Rows, 1));
+        return Apply(gain.Factor(model.Blocks, rows.ColumnRange(0, width), 1, double.MaxValue)).Accepted;
+    }
 
     /// <summary>Compares a measurement with the prediction, and changes nothing.</summary>
     public Innovation Test(IMeasurementModel model, double gate = double.MaxValue) => Weigh(model, 1, gate);
@@ -32,7 +47,8 @@ internal sealed class ExtendedKalmanFilter(GaussianState state)
     private Innovation Weigh(IMeasurementModel model, double noise, double gate)
     {
         ReadOnlySpan<StateBlock> blocks = model.Blocks;
-        Matrix residual = residualSpace.Zeros(1, model.Dimension), jacobian = jacobianSpace.Zeros(model.Dimension, Jacobians.Width(blocks));
+        Matrix residual = residualSpace.Zeros(1, model.Dimension),
+            jacobian = jacobianSpace.Zeros(model.Dimension, Jacobians.Width(blocks));
         model.Evaluate(residual.Row(0), new Jacobians(blocks, jacobian));
         Dense.Transpose(residual, gain.Begin(model.Dimension, 1));
         return gain.Factor(blocks, jacobian, noise, gate);

@@ -11,10 +11,13 @@ internal sealed class GaussianState
 
     public ReadOnlySpan<StateBlock> Blocks => CollectionsMarshal.AsSpan(blocks);
 
-    public int Dimension { get; private set; }
+    /// <summary>The last block may grow into reserved space. Its new values start with no variance.</summary>
+    public int Dimension => blocks.Count == 0 ? 0 : blocks[^1].Offset + blocks[^1].Dimension;
+
+    public int Capacity => storage.Rows;
 
     /// <summary>How many doubles <see cref="Save"/> writes.</summary>
-    public int StoredSize { get; private set; }
+    public int StoredSize => Blocks.StoredSize();
 
     /// <summary>The whole covariance, as a live view.</summary>
     public Matrix Covariance => storage.Slice(0, 0, Dimension, Dimension);
@@ -34,23 +37,27 @@ internal sealed class GaussianState
             throw new InvalidOperationException($"The block '{block.Name}' is already part of a state.");
         }
 
-        if (Dimension + block.Dimension > storage.Rows)
+        if (Dimension + block.Dimension > Capacity)
         {
-            int capacity = Math.Max(Dimension + block.Dimension, Dimension * 5 / 4);
-            Matrix larger = Matrix.Aligned(capacity, capacity);
-            Covariance.CopyTo(larger);
-            storage = larger;
+            Reserve(Math.Max(Dimension + block.Dimension, Dimension * 5 / 4));
         }
 
-        blocks.Add(block);
         block.Offset = Dimension;
-        Dimension += block.Dimension;
-        StoredSize += block.StoredSize;
+        blocks.Add(block);
         Reset(block, sigmas);
         return block;
     }
 
-    public bool Contains(StateBlock block) => blocks.Contains(block);
+    /// <summary>Makes room for so many values in all.</summary>
+    public void Reserve(int capacity)
+    {
+        if (capacity > Capacity)
+        {
+            Matrix larger = Matrix.Aligned(capacity, capacity);
+            Covariance.CopyTo(larger);
+            storage = larger;
+        }
+    }
 
     /// <summary>Marginalises a block out.</summary>
     public void Remove(StateBlock block)
@@ -65,8 +72,6 @@ internal sealed class GaussianState
         }
 
         block.Offset = -1;
-        Dimension -= block.Dimension;
-        StoredSize -= block.StoredSize;
     }
 
     /// <summary>Forgets what was known of a block: it becomes independent of the others, with these standard deviations.</summary>
@@ -105,6 +110,19 @@ internal sealed class GaussianState
             }
 
             row += rows.Dimension;
+        }
+    }
+
+    /// <summary>The reverse of <see cref="CopyMarginal"/>.</summary>
+    public void SetMarginal(ReadOnlySpan<StateBlock> chosen, Matrix marginal)
+    {
+        var parts = new Jacobians(chosen, marginal);
+        foreach (StateBlock rows in chosen)
+        {
+            foreach (StateBlock columns in chosen)
+            {
+                parts[rows, columns].CopyTo(this[rows, columns]);
+            }
         }
     }
 

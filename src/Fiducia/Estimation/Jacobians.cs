@@ -17,6 +17,9 @@ internal readonly ref struct Jacobians(ReadOnlySpan<StateBlock> blocks, Matrix a
     /// <summary>For a square matrix over the blocks: the rows of one and the columns of another.</summary>
     public Matrix this[StateBlock rows, StateBlock columns] => All.Slice(Start(rows), Start(columns), rows.Dimension, columns.Dimension);
 
+    /// <summary>For a square matrix over the blocks: all the rows of one.</summary>
+    public Matrix RowsOf(StateBlock block) => All.RowRange(Start(block), block.Dimension);
+
     public static int Width(ReadOnlySpan<StateBlock> blocks)
     {
         int width = 0;

@@ -10,12 +10,18 @@ namespace Fiducia.Estimation;
 internal sealed class KalmanGain(GaussianState state)
 {
     private readonly Scratch systemSpace = new(), transposeSpace = new(), vectorSpace = new();
-    private Matrix system;
+    private Matrix system, correction;
 
-    /// <summary>W.</summary>
+    /// <summary>S, and then U.</summary>
+    public Matrix Spread => system.ColumnRange(0, system.Rows);
+
+    /// <summary>JP, and then W.</summary>
     public Matrix Whitened => system.ColumnRange(system.Rows, state.Dimension);
 
     public Matrix Carried => system.ColumnRange(system.Rows + state.Dimension, system.Columns - system.Rows - state.Dimension);
+
+    /// <summary>δ, once it is applied.</summary>
+    public ReadOnlySpan<double> Correction => correction.Row(0);
 
     private Matrix Residual => system.ColumnRange(system.Columns - 1, 1);
 
@@ -35,11 +41,17 @@ internal sealed class KalmanGain(GaussianState state)
         foreach (StateBlock block in blocks)
         {
             Matrix columns = Whitened.ColumnRange(block.Offset, block.Dimension);
-            Dense.AddProduct(system.ColumnRange(0, system.Rows), columns, transposed.RowRange(start, block.Dimension));
+            Dense.AddProduct(Spread, columns, transposed.RowRange(start, block.Dimension));
             start += block.Dimension;
         }
 
         system.AddToDiagonal(noise);
+        return Factor(gate);
+    }
+
+    /// <summary>Factors a system that the caller has filled.</summary>
+    public Innovation Factor(double gate)
+    {
         if (!Cholesky.TryFactor(system))
         {
             return Innovation.Unusable;
@@ -58,7 +70,7 @@ internal sealed class KalmanGain(GaussianState state)
 
     public void Apply()
     {
-        Matrix correction = vectorSpace.Zeros(1, state.Dimension);
+        correction = vectorSpace.Zeros(1, state.Capacity).ColumnRange(0, state.Dimension);
         Dense.AddTransposedProduct(correction, Residual, Whitened, -1);
         state.Correct(correction.Row(0));
         Dense.AddGram(state.Covariance, Whitened, -1);

@@ -9,10 +9,10 @@ internal abstract class StateBlock(string name, int dimension, int storedSize)
     public string Name { get; } = name;
 
     /// <summary>The length of δ.</summary>
-    public int Dimension { get; } = dimension;
+    public int Dimension { get; protected set; } = dimension;
 
     /// <summary>How many doubles <see cref="Save"/> writes.</summary>
-    public int StoredSize { get; } = storedSize;
+    public int StoredSize { get; protected set; } = storedSize;
 
     /// <summary>Where the block lies in its filter's covariance, or −1. Models never need it.</summary>
     public int Offset { get; set; } = -1;

@@ -23,7 +23,7 @@ internal sealed class Transition(GaussianState state)
         matrix.AddToDiagonal(1);
         process.Advance(seconds, new Jacobians(blocks, matrix));
         List(blocks, matrix);
-        ApplyTo(covariance);
+        Multiply(covariance, byStateRow: true);
 
         // The blocks' own corner is F (F P)ᵀ + Q, and the rest of their columns mirrors their rows.
         var corner = new Jacobians(blocks, matrix);
@@ -51,9 +51,6 @@ internal sealed class Transition(GaussianState state)
             }
         }
     }
-
-    /// <summary>X ← F X with the last prediction's F, for an X that has a row for each value of the state.</summary>
-    public void ApplyTo(Matrix x) => Multiply(x, byStateRow: true);
 
     private static void MirrorRows(Matrix square, int start, int count)
     {
@@ -89,7 +86,8 @@ internal sealed class Transition(GaussianState state)
     // The sums off the diagonal are taken first, while all the rows still have their old values.
     private void Multiply(Matrix x, bool byStateRow)
     {
-        Matrix sums = sumSpace.Zeros(sumCount, x.Columns);
+        Matrix sums = sumSpace.Take(sumCount, state.Capacity).ColumnRange(0, x.Columns);
+        sums.Clear();
         Span<(int StateRow, double Diagonal, int Sum)> listed = CollectionsMarshal.AsSpan(rows);
         foreach ((int sum, int column, double value) in CollectionsMarshal.AsSpan(entries))
         {

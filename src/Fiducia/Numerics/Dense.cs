@@ -110,6 +110,26 @@ internal static class Dense
         AddScaled<OneLane, double>(y, x, scale, AddScaled<Lanes256, Vector256<double>>(y, x, scale, i));
     }
 
+    /// <summary>result = a x + b y + c z.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Combine(
+        Span<double> result, ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> z, double a, double b, double c)
+    {
+        Require(x.Length == result.Length && y.Length == result.Length && z.Length == result.Length);
+        ref double x0 = ref MemoryMarshal.GetReference(x), y0 = ref MemoryMarshal.GetReference(y), z0 = ref MemoryMarshal.GetReference(z);
+        int i = 0;
+        for (; i <= result.Length - 4; i += 4)
+        {
+            Vector256<double> sum = a * Lanes256.Load(ref x0, i) + b * Lanes256.Load(ref y0, i) + c * Lanes256.Load(ref z0, i);
+            Lanes256.Store(sum, ref MemoryMarshal.GetReference(result), i);
+        }
+
+        for (; i < result.Length; i++)
+        {
+            result[i] = a * x[i] + b * y[i] + c * z[i];
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Scale(Span<double> values, double scale)
     {

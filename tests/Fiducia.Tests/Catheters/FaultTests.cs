@@ -23,7 +23,8 @@ public class FaultTests
     [Fact]
     public void Shorted_noisy_and_open_electrodes_are_set_aside_until_they_recover()
     {
-        var trial = Run(Basic, new(ElectrodeShorted, 25, 30, "deca.5"), new(ElectrodeNoisy, 33, 38, "abl.2") { Size = 0.05 }, new(ElectrodeOpen, 41, 45, "deca.1"));
+        var trial = Run(Basic, new(ElectrodeShorted, 25, 30, "deca.5"), new(ElectrodeNoisy, 33, 38, "abl.2") { Size = 0.05 },
+            new(ElectrodeOpen, 41, 45, "deca.1"));
         trial.AssertEvents();
         trial.Between(25).AssertGood(0.5);
         trial.Between(47).AssertAll(ElectrodeStatus.Ok);
@@ -36,6 +37,28 @@ public class FaultTests
         trial.AssertEvents();
         trial.Between(35).AssertGood(0.6);
     }
+
+    [Fact]
+    public void A_drive_that_starts_late_is_learned_and_then_stands_in_for_another()
+    {
+        // Without the neck and the leg, the four drives round the chest would hardly tell up from down.
+        var trial = Run(Mapping with { Duration = 50 }, new(PatchOff, 0, 15, "neck"), new(PatchOff, 40, Subject: "leg"));
+        trial.AssertEvents();
+        Assert.Empty(trial.Locator.GetField().UnlearnedDrives);
+        trial.Between(41, subject: "deca").AssertGood(0.6);
+    }
+
+    [Fact]
+    public void Covered_electrodes_are_named_as_such_and_inferred()
+    {
+        var trial = Run(Basic, new PhantomFault(Sheath, 32, 38, "abl.3"));
+        trial.AssertEvents();
+        trial.Between(30).AssertGood(0.5);
+        trial.Between(33, 38, "abl.3").AssertAll(ElectrodeStatus.Inferred);
+    }
+
+    [Fact]
+    public void A_long_study_on_a_coarse_body_has_no_false_fault() => new Trial(Mapping with { Duration = 240 }).AssertEvents();
 
     [Fact]
     public void A_bumped_or_lost_reference_does_not_move_the_catheters()
@@ -78,7 +101,9 @@ public class FaultTests
     public void A_shift_during_a_pause_is_overcome_if_need_be_by_learning_the_field_again(double ohms)
     {
         var trial = Run(Mapping with { Duration = 45 }, new(Gap, 20, 23), new(ImpedanceShift, 21) { Size = ohms });
-        Assert.InRange(trial.Between(23).Worst, 0, 5);
+        var claimed = new Trial.Score([.. trial.Between(23).All.Where(o => o.Estimate.Status != ElectrodeStatus.Approximate)]);
+        Assert.InRange(claimed.Worst, 0, 5);
+        Assert.InRange(trial.Between(23).Misleading, 0, 0.002);
         trial.Between(37).AssertGood(0.6);
     }
 
@@ -103,7 +128,8 @@ public class FaultTests
     [Fact]
     public void Catheters_may_enter_late_and_be_swapped_and_the_streams_may_pause()
     {
-        var trial = Run(Mapping, new(CatheterAbsent, 0, 20, "loop"), new(CatheterAbsent, 23, 27, "deca"), new(CatheterAbsent, 24, 26, "grid"), new(Gap, 31, 34));
+        var trial = Run(Mapping, new(CatheterAbsent, 0, 20, "loop"), new(CatheterAbsent, 23, 27, "deca"),
+            new(CatheterAbsent, 24, 26, "grid"), new(Gap, 31, 34));
         trial.AssertEvents();
         trial.Between(0, 20, "loop").AssertAll(ElectrodeStatus.Lost);
         trial.Between(24, 27, "deca").AssertAll(ElectrodeStatus.Lost);
@@ -114,7 +140,8 @@ public class FaultTests
     [Fact]
     public void The_field_does_not_wander_while_the_catheters_lie_still()
     {
-        var trial = Run(Basic with { Duration = 250, ImpedanceRate = 50, Drift = 0 }, new(CatheterStill, 50, 240, "abl"), new(CatheterStill, 50, 240, "deca"));
+        var trial = Run(Basic with { Duration = 250, ImpedanceRate = 50, Drift = 0 }, new(CatheterStill, 50, 240, "abl"),
+            new(CatheterStill, 50, 240, "deca"));
         trial.AssertEvents();
         trial.Between(50).AssertGood(0.5);
         trial.Between(240).AssertGood(0.6);
@@ -163,7 +190,8 @@ public class FaultTests
         {
             if (sample.Time > until)
             {
-                (until, kind, stride, value) = (sample.Time + random.Uniform(0, 0.8), random.Index(6), 1 + random.Index(9), wild[random.Index(wild.Length)]);
+                (until, kind, stride, value) =
+                    (sample.Time + random.Uniform(0, 0.8), random.Index(6), 1 + random.Index(9), wild[random.Index(wild.Length)]);
             }
 
             for (int i = 0; sample.Time is > 25 and < 40 && i < sample.Ohms.Length; i += stride)
@@ -171,7 +199,11 @@ public class FaultTests
                 sample.Ohms[i] = kind switch { 0 => value, 1 => sample.Ohms[i] + value, 2 => random.Gaussian(3), _ => sample.Ohms[i] };
                 if (kind == 3 && i < sample.Readings.Count)
                 {
-                    sample.ReadingList[i] = sample.Readings[i] with { SensorToGenerator = new Pose(random.GaussianVector(value), random.AnyRotation()) };
+                    sample.ReadingList[i] = sample.Readings[i] with
+                    {
+                        SensorToGenerator =
+                        new Pose(random.GaussianVector(value), random.AnyRotation())
+                    };
                 }
             }
         });

@@ -17,14 +17,15 @@ public class LocatorTests
         trial.Between(30, subject: "abl").AssertGood(0.2);
         Assert.All(new[] { "deca", "loop", "grid" }, catheter => trial.Between(30, subject: catheter).AssertGood(0.5));
         trial.AssertEvents();
-        Assert.True(Cholesky.TryFactor(trial.Locator.Filter.State.Filter.Fast.Covariance.Clone()));
+        Assert.True(Cholesky.TryFactor(trial.Locator.Filter.State.Fast.Covariance.Clone()));
         Assert.True(Cholesky.TryFactor(trial.Locator.GetField().Covariance));
     }
 
     [Fact]
     public void The_covariance_matches_the_errors_over_several_bodies()
     {
-        var pooled = new Trial.Score([.. Enumerable.Range(21, 4).SelectMany(seed => new Trial(Basic with { Seed = seed }).Between(25).All)]);
+        var pooled = new Trial.Score(
+            [.. Enumerable.Range(21, 4).SelectMany(seed => new Trial(Basic with { Seed = seed }).Between(25).All)]);
         Assert.InRange(pooled.Inside95, 0.90, 0.99);
         Assert.InRange(pooled.Uncertainty / pooled.Rms, 0.8, 1.8);
     }
@@ -40,10 +41,11 @@ public class LocatorTests
     [Fact]
     public void Noise_levels_are_learned_from_the_data()
     {
-        var trial = new Trial(Basic with { IndividualNoiseOhms = 0.02, SharedNoiseOhms = 0.03, SensorNoiseMm = 0.6, SensorNoiseDegrees = 1 });
+        var trial = new Trial(
+            Basic with { IndividualNoiseOhms = 0.02, SharedNoiseOhms = 0.03, SensorNoiseMm = 0.6, SensorNoiseDegrees = 1 });
         Assert.Equal(0.02, Math.Sqrt(trial.Locator.Filter.State.Noise.Individual), 0.002);
         Assert.Equal(0.03, Math.Sqrt(trial.Locator.Filter.State.Noise.Shared), 0.003);
-        Assert.Equal(0.6, trial.Locator.Filter.Tracks[0].Sensors[0].Stream.Noise.Position, 0.08);
+        Assert.Equal(0.6, trial.Locator.Filter.Tracks[0].Sensors[0].Model.Noise.Position, 0.08);
         trial.Between(30).AssertGood(0.8);
         trial.AssertEvents();
     }
@@ -60,9 +62,11 @@ public class LocatorTests
     [InlineData(30, 40, 0.5, 0.05)]
     [InlineData(10, 100, 0, 0)]
     [InlineData(250, 15, 0.3, 0.01)]
-    public void Streams_may_differ_in_rate_and_have_jitter_and_gaps(double impedanceRate, double magneticRate, double jitter, double drops)
+    public void Streams_may_differ_in_rate_and_have_jitter_and_gaps(
+        double impedanceRate, double magneticRate, double jitter, double drops)
     {
-        var trial = new Trial(Basic with { ImpedanceRate = impedanceRate, MagneticRate = magneticRate, Jitter = jitter, DropChance = drops });
+        var trial = new Trial(
+            Basic with { ImpedanceRate = impedanceRate, MagneticRate = magneticRate, Jitter = jitter, DropChance = drops });
         trial.Between(30).AssertGood(0.6);
         trial.AssertEvents();
     }
@@ -76,7 +80,8 @@ public class LocatorTests
 
     [Fact]
     public void A_loop_whose_roll_no_sensor_gives_can_start_the_field_alone() =>
-        new Trial(Basic with { Setup = Basic.Setup with { Catheters = [PhantomPresets.Mapping.Setup.Catheters[2]] } }).Between(30).AssertGood(0.8);
+        new Trial(Basic with { Setup = Basic.Setup with { Catheters = [PhantomPresets.Mapping.Setup.Catheters[2]] } })
+            .Between(30).AssertGood(0.8);
 
     [Fact]
     public void Two_sensors_at_an_angle_place_a_catheter_with_one_electrode_off_their_axes()
@@ -131,11 +136,16 @@ public class LocatorTests
     [Fact]
     public void Smoothing_beats_the_causal_result_and_locates_the_start()
     {
-        var study = Basic with { Duration = 65, Faults = [new(FaultKind.ImpedanceShift, 41), new(FaultKind.SensorLost, 47, 52, "abl.s")] };
+        var study = Basic with
+        {
+            Duration = 65,
+            Faults = [new(FaultKind.ImpedanceShift, 41), new(FaultKind.SensorLost, 47, 52, "abl.s")]
+        };
         Trial causal = new(study), smoothed = new(study, smooth: true);
         Assert.Equal(causal.Between(0).All.Select(outcome => outcome.Time), smoothed.Between(0).All.Select(outcome => outcome.Time));
         smoothed.Between(0).AssertGood(0.5);
-        Assert.All(new[] { "abl", "deca" }, name => Assert.InRange(smoothed.Between(20, subject: name).Rms, 0, 0.95 * causal.Between(20, subject: name).Rms));
+        Assert.All(new[] { "abl", "deca" },
+            name => Assert.InRange(smoothed.Between(20, subject: name).Rms, 0, 0.95 * causal.Between(20, subject: name).Rms));
         Assert.Equal(causal.Events, smoothed.Events);
     }
 
@@ -144,7 +154,8 @@ public class LocatorTests
     {
         var setup = Basic.Setup;
         Assert.Contains("no saved field", Refusal(() => _ = new CatheterLocator(setup with { Catheters = [setup.Catheters[1]] })));
-        Assert.Contains("only 2 independent", Refusal(() => _ = new CatheterLocator(setup with { Drives = [new("a", "b"), new("b", "c"), new("c", "a")] })));
+        Assert.Contains("only 2 independent",
+            Refusal(() => _ = new CatheterLocator(setup with { Drives = [new("a", "b"), new("b", "c"), new("c", "a")] })));
 
         var locator = new CatheterLocator(setup);
         Assert.Contains("no sensor named 'nobody'", Refusal(() => locator.AddSensorReading(0, "nobody", Pose.Identity)));

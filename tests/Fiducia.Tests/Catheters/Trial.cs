@@ -13,7 +13,7 @@ internal sealed class Trial
 
     public Trial(PhantomOptions study, LocatorOptions options = null, bool smooth = false, Action<PhantomSample> tamper = null)
     {
-        Phantom = new CatheterPhantom(study with { CellSizeMm = 10 });
+        Phantom = new CatheterPhantom(study.Procedure is null ? study with { CellSizeMm = 10 } : study);
         string[] names = [.. study.Setup.Electrodes.Select(electrode => electrode.Name)];
         int count = 0;
         var smoother = smooth ? new CatheterSmoother(study.Setup, Record, options) : null;
@@ -77,11 +77,17 @@ internal sealed class Trial
 
         public double Uncertainty => Math.Sqrt(Found.Average(outcome => outcome.Estimate.Covariance.Trace));
 
-        public double Inside95 => Found.Average(o => o.Estimate.Covariance.MahalanobisSquared(o.Miss.Value) < ChiSquare.Ellipsoid95 ? 1 : 0);
+        public double Inside95 =>
+            Found.Average(o => o.Estimate.Covariance.MahalanobisSquared(o.Miss.Value) < ChiSquare.Ellipsoid95 ? 1 : 0);
+
+        /// <summary>The share that is over 2 mm off and outside its 99.99 % ellipsoid.</summary>
+        public double Misleading =>
+            Found.Average(o => o.Miss.Value.Length > 2 && o.Estimate.Covariance.MahalanobisSquared(o.Miss.Value) > 21.11 ? 1 : 0);
 
         private IEnumerable<Outcome> Found => All.Where(outcome => outcome.Miss is not null);
 
-        public void AssertAll(ElectrodeStatus status) => Assert.Equal([status], All.Select(outcome => outcome.Estimate.Status).Distinct());
+        public void AssertAll(ElectrodeStatus status) =>
+            Assert.Equal([status], All.Select(outcome => outcome.Estimate.Status).Distinct());
 
         public void AssertGood(double rms, double located = 0.99)
         {

@@ -18,6 +18,7 @@ internal sealed record SmallCase(string Folder, string Input, string Name = null
     public static IReadOnlyDictionary<string, SmallCase> All { get; } = new Dictionary<string, SmallCase>
     {
         ["catheter locate"] = new(null, "study.json", "deca", "--order 2"),
+        ["catheter calibrate"] = new("examples/catheter", "pairs.csv", Options: "--locate ./readings.csv"),
         ["tracker assess"] = new("examples/tracker", "no-metal.csv"),
         ["tracker fit"] = new("examples/tracker", "no-metal.csv", Options: "--order 1 --ignore-direction"),
         ["tracker correct"] = new("examples/tools", "shaver-readings.csv", "shaver-tip", "--model examples/tracker/model.json"),

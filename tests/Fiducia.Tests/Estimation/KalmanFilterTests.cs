@@ -12,7 +12,8 @@ public class KalmanFilterTests
     public void An_update_of_some_blocks_equals_the_dense_textbook_update()
     {
         var state = new GaussianState();
-        VectorBlock a = state.Add(new VectorBlock("a", 4), 1), b = state.Add(new VectorBlock("b", 7), 1), c = state.Add(new VectorBlock("c", 3), 1);
+        VectorBlock a = state.Add(new VectorBlock("a", 4), 1), b = state.Add(new VectorBlock("b", 7), 1),
+            c = state.Add(new VectorBlock("c", 3), 1);
         Matrix prior = random.PositiveDefinite(14), jacobian = random.GaussianMatrix(5, 7), measured = random.GaussianMatrix(5, 1);
         prior.CopyTo(state.Covariance);
 
@@ -71,7 +72,8 @@ public class KalmanFilterTests
     public void Removing_a_block_leaves_the_marginal_of_the_others()
     {
         var state = new GaussianState();
-        VectorBlock a = state.Add(new VectorBlock("a", 2), 1), b = state.Add(new VectorBlock("b", 3), 1), c = state.Add(new VectorBlock("c", 4), 1);
+        VectorBlock a = state.Add(new VectorBlock("a", 2), 1), b = state.Add(new VectorBlock("b", 3), 1),
+            c = state.Add(new VectorBlock("c", 4), 1);
         random.PositiveDefinite(9).CopyTo(state.Covariance);
         var marginal = new Matrix(6, 6);
         state.CopyMarginal([a, c], marginal);
@@ -84,7 +86,8 @@ public class KalmanFilterTests
     public void A_correction_is_recovered_as_the_difference_on_every_manifold()
     {
         StateBlock[] blocks =
-            [new VectorBlock("v", 5), new PoseBlock("p", new Pose(Vec3.UnitX, random.AnyRotation())), new DirectionBlock("d", -Vec3.UnitZ)];
+            [new VectorBlock("v", 5), new PoseBlock("p", new Pose(Vec3.UnitX, random.AnyRotation())),
+                new DirectionBlock("d", -Vec3.UnitZ)];
         foreach (var block in blocks)
         {
             var saved = new double[block.StoredSize];
@@ -125,38 +128,60 @@ public class KalmanFilterTests
     [Theory]
     [InlineData(3)]
     [InlineData(20)]
-    public void The_two_stage_filter_equals_the_joint_filter(int rows)
+    public void A_compressed_update_equals_the_plain_one(int rows)
     {
-        GaussianState joint = new(), fast = new(), slow = new();
-        StateBlock[] whole = Blocks(joint, joint), split = Blocks(fast, slow);
-        var reference = new ExtendedKalmanFilter(joint);
-        var staged = new TwoStageFilter(fast, slow);
-        for (int step = 1; step <= 12; step++)
+        var (plain, compressed) = (ThreeBlocks(), ThreeBlocks());
+        for (int step = 0; step < 5; step++)
         {
-            reference.Predict(new ConstantVelocity(whole[0], (VectorBlock)whole[1], 1, 2, 3), 0.1);
-            staged.Predict(new ConstantVelocity(split[0], (VectorBlock)split[1], 1, 2, 3), 0.1);
-
-            // Two fast columns are alike, as a catheter's offset is to the common one.
-            Matrix jacobian = random.GaussianMatrix(rows, 12), measured = random.GaussianMatrix(rows, 1);
+            // Two columns are alike, as a catheter's offset is to the common one.
+            Matrix jacobian = random.GaussianMatrix(rows, 8), measured = random.GaussianMatrix(rows, 1);
             jacobian.ColumnRange(0, 1).CopyTo(jacobian.ColumnRange(1, 1));
-            reference.Update(new LinearMeasurement(jacobian, measured, whole[0], whole[3], whole[2]));
-            staged.Update(new LinearMeasurement(jacobian, measured, split[0], split[3], split[2]), learningWeight: 1);
-            if (step % 4 == 0)
-            {
-                staged.Learn();
-            }
+            new ExtendedKalmanFilter(plain).Update(new LinearMeasurement(jacobian, measured, plain.Blocks[2], plain.Blocks[0]));
+            Assert.True(new ExtendedKalmanFilter(compressed).UpdateCompressed(
+                new LinearMeasurement(jacobian, measured, compressed.Blocks[2], compressed.Blocks[0])));
         }
 
-        var throughSlow = new Matrix(6, 6);
-        staged.CopySlowUncertainty(fast.Blocks, throughSlow);
-        Near.Equal(LinearMeasurement.ValuesOf(whole), LinearMeasurement.ValuesOf(split), 1e-6);
-        Near.Equal(joint.Covariance.Slice(0, 0, 6, 6), fast.Covariance.Plus(throughSlow), 1e-6);
-        Near.Equal(joint.Covariance.Slice(6, 6, 9, 9), slow.Covariance, 1e-6);
+        AssertSame(plain, compressed);
+    }
 
-        static StateBlock[] Blocks(GaussianState first, GaussianState second) =>
-        [
-            first.Add(new VectorBlock("place", 3), 2), first.Add(new VectorBlock("speed", 3), 1),
-            second.Add(new VectorBlock("a", 4), 3), second.Add(new VectorBlock("b", 5), 0.5),
-        ];
+    [Fact]
+    public void An_update_with_correlated_noise_equals_the_whitened_one()
+    {
+        var (plain, correlated) = (ThreeBlocks(), ThreeBlocks());
+        var update = new CorrelatedUpdate(correlated, mostRows: 6);
+        for (int step = 0; step < 5; step++)
+        {
+            Matrix jacobian = random.GaussianMatrix(6, 8), measured = random.GaussianMatrix(6, 1), noise = random.PositiveDefinite(6);
+            update.Project(new LinearMeasurement(jacobian, measured, correlated.Blocks[2], correlated.Blocks[0]));
+            double[] corrected = update.Residual.ToArray();
+            Assert.True(update.Apply(noise));
+            update.AddCorrected(correlated.Blocks[2], corrected);
+            update.AddCorrected(correlated.Blocks[0], corrected);
+            var after = jacobian.Times(LinearMeasurement.ValuesOf(correlated.Blocks[2], correlated.Blocks[0])).Plus(measured, -1);
+            Near.Equal(after, new Matrix(corrected, 6, 1), 1e-9);
+
+            Assert.True(Cholesky.TryFactor(noise));
+            Cholesky.SolveTransposed(noise, jacobian);
+            Cholesky.SolveTransposed(noise, measured);
+            new ExtendedKalmanFilter(plain).Update(new LinearMeasurement(jacobian, measured, plain.Blocks[2], plain.Blocks[0]));
+        }
+
+        AssertSame(plain, correlated);
+    }
+
+    private static GaussianState ThreeBlocks()
+    {
+        var state = new GaussianState();
+        state.Add(new VectorBlock("a", 3), 2);
+        state.Add(new VectorBlock("b", 4), 3);
+        state.Add(new VectorBlock("c", 5), 0.5);
+        state.Covariance[0, 3] = state.Covariance[3, 0] = 2;
+        return state;
+    }
+
+    private static void AssertSame(GaussianState expected, GaussianState actual)
+    {
+        Near.Equal(LinearMeasurement.ValuesOf([.. expected.Blocks]), LinearMeasurement.ValuesOf([.. actual.Blocks]), 1e-6);
+        Near.Equal(expected.Covariance, actual.Covariance, 1e-6);
     }
 }

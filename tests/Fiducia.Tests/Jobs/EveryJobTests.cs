@@ -24,6 +24,10 @@ public sealed class EveryJobTests : IDisposable
             run => CatheterLocateJob.Run(run.Input, run.Output, new() { Order = 2, Truth = "truth.csv.gz" }, run, run.Stop),
             "rms_mm", result => Math.Round(result.Overall.RmsError.Value, 4)),
         Case.Of(
+            "catheter calibrate {0}",
+            run => CatheterCalibrateJob.Run(run.Input, run.Output, null, run, run.Stop),
+            "pairs", result => result.Pairs.Length),
+        Case.Of(
             "tracker assess {0} --register",
             run => TrackerAssessJob.Run(run.Input, run.Output, new() { Pairing = new() { Register = true } }, run, run.Stop),
             "rms_mm", result => result.Recordings[0].RmsMm),
@@ -162,7 +166,8 @@ public sealed class EveryJobTests : IDisposable
         [
             (() => CatheterLocateJob.Run("", output, new() { Method = CatheterMethod.Affine, Smooth = true }, null, stop), "--smooth"),
             (() => TrackerFitJob.Run(pairs, output, new() { Model = new() { Order = 9 } }, null, stop), "order"),
-            (() => TrackerFitJob.Run(pairs, output, new() { Model = new() { Register = RegistrationScope.Frame } }, null, stop), "Pairing"),
+            (() => TrackerFitJob.Run(pairs, output, new() { Model = new() { Register = RegistrationScope.Frame } }, null, stop),
+                "Pairing"),
             (() => TrackerAssessJob.Run(pairs, output, new() { Pairing = new() { Grid = "5x5" } }, null, stop), "--spacing"),
             (() => ToolPredictJob.Run(tool, output, new() { Limit = double.NaN }, null, stop), "Limit"),
             (() => ToolPivotJob.Run(pairs, output, new() { Sensors = new() { ThinPlate = true } }, null, stop), "Tool"),

@@ -70,7 +70,7 @@ public sealed class JoiningTests : IDisposable
         var random = new SeededRandom(1);
         List<double> found = [];
         HeartChannel lead = new() { Name = "II", Kind = HeartChannelKind.Ecg, SampleRate = PhantomEcg.Rate };
-        var finder = new BeatFinder(new EcgSetup([lead], PhantomEcg.Rate, 0), beat => found.Add(beat.Time));
+        var finder = new StampedRows([lead], PhantomEcg.Rate, estimator => estimator.BeatFound += beat => found.Add(beat.Time));
         foreach ((double time, double value) in phantom.Ecg()
             .Where(row => row.Time is not (> 20 and < 22) and not (> 40 and < 50)))
         {

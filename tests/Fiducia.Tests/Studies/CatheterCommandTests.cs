@@ -49,12 +49,25 @@ public sealed class CatheterCommandTests(CatheterCommandTests.Study study) : ICl
         Assert.StartsWith(
             "time_s,electrode,x_mm,y_mm,z_mm,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz,status\n", temp.Read("out/electrodes.csv"));
         Assert.Equal(study.Folder.Rows("impedance.csv.gz").Select(Key), rows.Select(Key));
-        Assert.All(rows, row => Assert.Equal(row["status"] is "ok" or "inferred", row["x_mm"] != "" && row["cov_xx"] != ""));
+        Assert.All(rows,
+            row => Assert.Equal(row["status"] is "ok" or "inferred" or "approximate", row["x_mm"] != "" && row["cov_xx"] != ""));
         var scored = rows.Where(row => row["x_mm"] != "" && Number(row["time_s"]) >= Number(rows[0]["time_s"]) + 30);
         Assert.Equal(RmsError(scored), summary.GetProperty("rms_mm").GetDouble(), 0.001);
         Assert.True(summary.GetProperty("rms_mm").GetDouble() < summary.GetProperty("affine_rms_mm").GetDouble());
         Assert.Contains(temp.Rows("out/events.csv"), row => row["kind"] == "sensor-lost" && row["subject"] == "abl.s");
         Assert.Contains("data-view=\"field-view\"", temp.Read("out/report.html"));
+    }
+
+    [Fact]
+    public void The_latency_is_reported_and_a_stated_one_that_disagrees_is_warned_of()
+    {
+        string stated = study.Folder.Write(
+            "stated.json", study.Folder.Read("study.json").Replace("\"drives\"", "\"magneticLatency_s\": 0.05, \"drives\""));
+        var run = CommandRun.Of("catheter", "locate", stated, "--no-report", "-o", temp["out"]).Succeeds();
+
+        Assert.Equal(0, Figure("out", "magnetic_latency_s"), 0.005);
+        Assert.Contains("Correct 'magneticLatency_s'", run.Error);
+        Assert.DoesNotContain("latency", Locate("plain", "--no-report").Succeeds().Error);
     }
 
     [Fact]

@@ -35,6 +35,17 @@ public class CatheterShapesTests
     }
 
     [Fact]
+    public void A_star_is_numbered_from_each_tip_and_bends_from_its_hub()
+    {
+        Catheter star = CatheterShapes.Star("s", 4, 4, [2, 6], offset: 5, degrees: 90);
+
+        Near.Equal(new Vec3(15, 0, 0), star.Electrodes[0].Position);
+        Near.Equal(new Vec3(0, 7, 0), star.Electrodes[6].Position);
+        Assert.Equal(["s.8", "s.7", "s.6", "s.5"], star.Arms[1]);
+        Assert.Throws<FiduciaException>(() => CatheterShapes.Star("s", 5, 4, [2], offset: 0));
+    }
+
+    [Fact]
     public void A_basket_lies_on_its_sphere()
     {
         Catheter basket = CatheterShapes.Basket("b", 4, 3, diameter: 20, offset: 5);

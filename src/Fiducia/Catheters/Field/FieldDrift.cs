@@ -14,6 +14,9 @@ internal sealed class FieldDrift : IProcessModel
     private const double RateMemory = 600;
     private const double OffsetWalk = 0.02, GainWalk = 3e-4, ShapeWalk = 5e-4, RateWalk = 0.02;
 
+    // A share a √second: a patient comes to breathe and beat differently over some minutes.
+    private const double RhythmWalk = 0.005;
+
     private readonly ImpedanceField field;
     private readonly StateBlock[] blocks;
 
@@ -22,12 +25,15 @@ internal sealed class FieldDrift : IProcessModel
         this.field = field;
         OffsetRates = slow.Add(new VectorBlock("offset drift", field.Weights.Length), UsualOffsetRate);
         GainRate = slow.Add(new VectorBlock("gain drift", 1), UsualGainRate);
-        blocks = [.. field.Weights, OffsetRates, GainRate];
+        blocks = [.. field.Weights, OffsetRates, GainRate, field.Travel];
     }
 
     public VectorBlock OffsetRates { get; }
 
     public VectorBlock GainRate { get; }
+
+    /// <summary>What is added to the rhythms' walk while their depths are still being learned.</summary>
+    public double Unsettled { get; set; }
 
     public ReadOnlySpan<StateBlock> Blocks => blocks;
 
@@ -64,6 +70,7 @@ internal sealed class FieldDrift : IProcessModel
     {
         double root = Math.Sqrt(seconds);
         AddChange(covariance, OffsetWalk * root, GainWalk * root, ShapeWalk * root);
+        field.AddRhythmChange(covariance, (RhythmWalk + Unsettled) * root);
         covariance[OffsetRates, OffsetRates].AddToDiagonal(Math.Pow(RateWalk * UsualOffsetRate, 2) * seconds);
         covariance[GainRate, GainRate].AddToDiagonal(Math.Pow(RateWalk * UsualGainRate, 2) * seconds);
     }

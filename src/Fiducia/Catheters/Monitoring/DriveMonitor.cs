@@ -57,13 +57,13 @@ internal sealed class DriveMonitor
         }
     }
 
-    /// <summary>Compares each drive with the settled tracks' predictions. True when the working drives have changed.</summary>
-    public bool FindGarbled(ReadOnlySpan<double> ohms, CatheterTrack[] tracks)
+    /// <summary>Compares each known drive with the settled tracks' predictions. True when the working drives have changed.</summary>
+    public bool FindGarbled(ReadOnlySpan<double> ohms, CatheterTrack[] tracks, uint known)
     {
         uint before = garbled, failing = 0;
         for (int d = 0; d < drives; d++)
         {
-            failing |= (empty >> d & 1) == 0 && HasLostPattern(d, ohms, tracks) ? 1u << d : 0;
+            failing |= ((known & ~empty) >> d & 1) != 0 && HasLostPattern(d, ohms, tracks) ? 1u << d : 0;
         }
 
         // Only the loss of whole patches is believed; when every drive fails, the trouble lies elsewhere.

@@ -1,80 +1,42 @@
-using Fiducia.Numerics;
-
 namespace Fiducia.Catheters;
 
-/// <summary>The amplifier's noise, in ohm²: the part that all electrodes share in a drive, and the part that is each one's own.</summary>
+/// <summary>
+/// The amplifier's noise, in ohm², whether it is white or has passed a low-pass filter. It is measured between samples, and
+/// between means over 50 ms. For white noise the two agree.
+/// </summary>
 internal sealed class ElectricalNoise(int electrodes, int drives)
 {
-    private readonly NoiseProbe probe = new(electrodes * drives);
-    private readonly double[] own = new double[electrodes];
-    private NoiseLevel total, individual, shared;
+    private const double BlockSeconds = 0.05;
 
-    public double Individual => individual.Variance > 0 ? individual.Variance : total.Variance;
+    // Behind a filter of about 10 Hz, a sample's variance is this many times what shows between the means.
+    private const double SampleOverMean = 1.8;
 
-    public double Shared => individual.Variance > 0 ? shared.Variance : 0;
+    private readonly NoiseSplit ofSamples = new(electrodes, drives), ofMeans = new(electrodes, drives);
+    private readonly BlockMeans blocks = new(electrodes * drives, BlockSeconds);
 
-    /// <summary>Each electrode's own noise over its last four samples, as a mean square; NaN if one was missing.</summary>
-    public ReadOnlySpan<double> Recent => own;
+    /// <summary>The variance, in one sample, of the part that is each electrode's own.</summary>
+    public double Individual => Math.Max(Rough, Math.Min(SampleOverMean, blocks.Length) * ofMeans.Individual);
+
+    /// <summary>The same for the part that all electrodes share in a drive. It has passed the same filter.</summary>
+    public double Shared => Rough > 0 ? ofSamples.Shared * Individual / Rough : 0;
+
+    /// <summary>How many samples repeat one draw of the noise: 1 if it is white.</summary>
+    public double Repeats => Individual > 0 ? Math.Max(1, blocks.Length * ofMeans.Individual / Individual) : 1;
+
+    /// <summary>The part of <see cref="Individual"/> that shows from one sample to the next.</summary>
+    public double Rough => ofSamples.Individual;
+
+    /// <summary>
+    /// Each electrode's <see cref="Rough"/> noise over its last four samples, as a mean square; NaN if one was missing.
+    /// </summary>
+    public ReadOnlySpan<double> Recent => ofSamples.Recent;
 
     public void Observe(double time, ReadOnlySpan<double> ohms, Channels channels)
     {
-        ReadOnlySpan<double> noise = probe.Add(time, ohms);
-        if (noise.IsEmpty)
+        ofSamples.Observe(time, ohms, channels);
+        if (blocks.Add(time, ohms) is { IsEmpty: false } means)
         {
-            return;
+            ofMeans.Observe(blocks.Time, means, channels);
         }
-
-        // The quiet electrodes give the shared part of each drive, and each electrode is measured against it.
-        int working = (int)uint.PopCount(channels.Drives), quiet = 0;
-        Span<double> common = stackalloc double[drives], sorted = stackalloc double[electrodes];
-        int measured = MeanSquares(noise, common, channels, sorted);
-        double median = Statistics.MedianInPlace(sorted[..measured]), sum = 0;
-        total.Add(median);
-        for (int e = 0; e < electrodes; e++)
-        {
-            if (own[e] <= 6 * median)
-            {
-                Dense.AddScaled(common, noise.Slice(e * drives, drives), 1);
-                quiet++;
-            }
-        }
-
-        if (quiet < 2)
-        {
-            return;
-        }
-
-        Dense.Scale(common, 1.0 / quiet);
-        measured = MeanSquares(noise, common, channels, sorted);
-        for (int d = 0; d < drives; d++)
-        {
-            sum += channels.Uses(d) ? common[d] * common[d] / working : 0;
-        }
-
-        // The median of χ²/k is (1 − 2/9k)³.
-        individual.Add(Statistics.MedianInPlace(sorted[..measured]) / Math.Pow(1 - 2 / (9.0 * working), 3) * quiet / (quiet - 1));
-        shared.Add(sum);
-    }
-
-    private int MeanSquares(ReadOnlySpan<double> noise, ReadOnlySpan<double> common, Channels channels, Span<double> finite)
-    {
-        int count = 0, working = (int)uint.PopCount(channels.Drives);
-        for (int e = 0; e < electrodes; e++)
-        {
-            double sum = 0;
-            for (int d = 0; d < drives; d++)
-            {
-                double excess = noise[e * drives + d] - common[d];
-                sum += channels.Uses(d) ? excess * excess : 0;
-            }
-
-            own[e] = sum / working;
-            if (double.IsFinite(own[e]))
-            {
-                finite[count++] = own[e];
-            }
-        }
-
-        return count;
     }
 }

@@ -31,7 +31,7 @@ internal sealed class PatientFrame : IProcessModel
         ToGenerator = fast.Add(new PoseBlock("patient to generator"), 1e-6);
         blocks = [ToGenerator];
         model = new SensorModel(ToGenerator, null, new Pose(-(reference?.OriginOffset ?? default), default), 6);
-        stream = reference is null ? null : new SensorStream(reference.Name, log);
+        stream = reference is null ? null : new SensorStream(reference.Name, log, isStill: true);
         moved = new Episode(log, StudyEventKind.PatientMoved);
         bumped = new Episode(log, StudyEventKind.ReferenceBumped, reference?.Name);
         IsKnown = reference is null;
@@ -54,6 +54,9 @@ internal sealed class PatientFrame : IProcessModel
 
     public bool IsUnreferenced { get; private set; }
 
+    /// <summary>The reference lies still, so it best shows the filter that the tracker has for all its sensors.</summary>
+    public double? NoiseRepeats => stream?.Repeats;
+
     public ReadOnlySpan<StateBlock> Blocks => blocks;
 
     // How far apart two frames can be by the reference's noise, and by the sway that it has shown, as with breathing.
@@ -61,7 +64,7 @@ internal sealed class PatientFrame : IProcessModel
 
     private double Tolerance => Math.Max(Math.Max(LeastMove, Jitter), 1.2 * sway);
 
-    public void Observe(TwoStageFilter filter, double time, in Pose reading)
+    public void Observe(ExtendedKalmanFilter filter, double time, in Pose reading)
     {
         if (stream is null || !stream.Add(time, reading))
         {
@@ -70,11 +73,11 @@ internal sealed class PatientFrame : IProcessModel
 
         double seconds = time - stream.LastUsed;
         stream.MarkUsed(time);
-        (model.Reading, model.Noise, implied) = (reading, stream.Noise, reading * model.Mount.Inverse());
+        (model.Reading, model.Noise, implied) = (reading, stream.Noise(stream.Repeats), reading * model.Mount.Inverse());
         if (!IsKnown)
         {
             (IsKnown, ToGenerator.Value, rest) = (true, implied, implied);
-            filter.Reset(ToGenerator, 10, 10, 10, 0.1, 0.1, 0.1);
+            filter.State.Reset(ToGenerator, 10, 10, 10, 0.1, 0.1, 0.1);
         }
 
         double distance = Distance(rest, implied);
@@ -175,16 +178,16 @@ internal sealed class PatientFrame : IProcessModel
         (phase, stillUntil) = (Phase.Still, time);
     }
 
-    private void Follow(TwoStageFilter filter)
+    private void Follow(ExtendedKalmanFilter filter)
     {
         Pose frame = ToGenerator.Value;
         if (phase == Phase.Moving || Distance(frame, implied) > 0.7 * Jitter)
         {
             double shift = frame.Position.DistanceTo(implied.Position), turn = frame.Rotation.AngleTo(implied.Rotation);
             ToGenerator.Value = implied;
-            filter.Fast.Widen(ToGenerator, shift, shift, shift, turn, turn, turn);
+            filter.State.Widen(ToGenerator, shift, shift, shift, turn, turn, turn);
         }
 
-        filter.Update(model, learningWeight: 0);
+        filter.Update(model);
     }
 }

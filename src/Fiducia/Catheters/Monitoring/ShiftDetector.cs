@@ -101,8 +101,10 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
     private void WatchForCreep()
     {
         Span<double> mean = stackalloc double[state.Graph.FieldCount];
-        if (state.Breathing.TryTakeBaseline(mean))
+        if (state.Waves.TryFindBaseline(mean))
         {
+            state.Waves.TakeFromBreath(mean);
+            state.MapWaves.TakeFromBreath(mean);
             Open(FullShift / 2, shape: 0);
             for (int f = 0; f < mean.Length; f++)
             {
@@ -131,13 +133,11 @@ internal sealed class ShiftDetector(JointState state, CatheterTrack[] tracks)
     {
         openedAt = state.Time;
         state.Visits.Clear();
-        state.Filter.Learn();
-        GaussianState slow = state.Filter.Slow;
-        state.Drift.AddChange(new Jacobians(slow.Blocks, slow.Covariance), size, size * GainChange, shape);
+        state.Drift.AddChange(new Jacobians(state.Slow.Blocks, state.Slow.Covariance), size, size * GainChange, shape);
         foreach (CatheterTrack track in tracks)
         {
             track.Error.Raise(size / 4);
-            state.Filter.Fast.Widen(track.Body.LocalError, size);
+            state.Fast.Widen(track.Body.LocalError, size);
         }
     }
 }

@@ -2,16 +2,17 @@ using Fiducia.Geometry;
 
 namespace Fiducia.Catheters;
 
-/// <summary>The joint filter's cycle. Inputs reach it checked and in order of time.</summary>
+/// <summary>The cycle of both filters. Inputs reach it checked and in order of time.</summary>
 internal sealed class CatheterFilter
 {
     private readonly JointState state;
     private readonly CatheterTrack[] tracks;
     private readonly TrackReporter[] reporters;
     private readonly (CatheterTrack Track, CatheterSensor Sensor)[] sensors;
-    private readonly FieldLearner learner;
+    private readonly FieldMapper mapper;
     private readonly DriveMonitor drives;
     private readonly ShiftDetector shifts;
+    private readonly Lookahead lookahead;
     private readonly ElectrodeEstimate[] estimates;
     private double sampledAt = double.NaN;
 
@@ -23,12 +24,13 @@ internal sealed class CatheterFilter
         reporters = [.. tracks.Select(track => new TrackReporter(track, options.MaxUncertainty))];
         sensors = [.. tracks.SelectMany(track => track.Sensors.Select(sensor => (track, sensor)))];
         estimates = new ElectrodeEstimate[setup.Electrodes.Count()];
-        learner = new FieldLearner(state, tracks);
+        mapper = new FieldMapper(state, tracks);
         drives = new DriveMonitor(state, estimates.Length);
         shifts = new ShiftDetector(state, tracks);
+        lookahead = new Lookahead(state, tracks);
         if (options.Field is not null)
         {
-            learner.Start(options.Field, reuse);
+            mapper.Start(options.Field, reuse);
         }
     }
 
@@ -36,7 +38,7 @@ internal sealed class CatheterFilter
 
     public CatheterTrack[] Tracks => tracks;
 
-    public LearnedField? GetField() => learner.IsStarted ? LearnedField.Of(state, learner.Drives, learner.Region) : null;
+    public LearnedField? GetField() => mapper.IsStarted ? LearnedField.Of(state, mapper.Drives, mapper.Region) : null;
 
     public void AdvanceTo(double time)
     {
@@ -44,10 +46,8 @@ internal sealed class CatheterFilter
         state.Time = Math.Max(time, state.Time);
         if (seconds > 0)
         {
-            state.Breathing.SharedNoise = learner.IsStarted ? state.SharedNoise : 0;
             state.Filter.Predict(state.Frame, seconds);
-            state.Filter.Predict(state.Breathing, seconds);
-            state.Field.Breath = state.Breathing.Depth;
+            state.PredictWaves(seconds);
             foreach (CatheterTrack track in tracks)
             {
                 track.Predict(seconds);
@@ -81,13 +81,13 @@ internal sealed class CatheterFilter
         tracks[owner].UpdateFix(electrode - tracks[owner].FirstElectrode, position, covariance, time);
     }
 
-    public ReadOnlySpan<ElectrodeEstimate> ReadImpedances(ReadOnlySpan<double> ohms)
+    public void ReadImpedances(ReadOnlySpan<double> ohms)
     {
         double seconds = double.IsNaN(sampledAt) ? 0 : state.Time - sampledAt;
-        sampledAt = state.Time;
+        (sampledAt, state.SamplePeriod) = (state.Time, seconds);
         state.Frame.Review(state.Time);
         Screen(ohms, seconds);
-        if (!learner.TryStart(ohms, seconds) && learner.IsStarted)
+        if (!mapper.TryStart(ohms, seconds) && mapper.IsStarted)
         {
             Update(seconds);
         }
@@ -100,10 +100,33 @@ internal sealed class CatheterFilter
             }
         }
 
+        foreach (CatheterTrack track in tracks)
+        {
+            track.Review(seconds);
+        }
+
+        mapper.Review(ohms);
+        lookahead.Remember(seconds);
+    }
+
+    /// <summary>The estimates at the last of the samples that still wait, or at the filter's time if none does.</summary>
+    public ReadOnlySpan<ElectrodeEstimate> Report(SampleQueue waiting, double clockVariance)
+    {
+        if (waiting.Count > 0 && !lookahead.TryAdvance(waiting))
+        {
+            Array.Fill(estimates, new ElectrodeEstimate(mapper.IsStarted ? ElectrodeStatus.Lost : ElectrodeStatus.Learning));
+            return estimates;
+        }
+
         for (int i = 0; i < tracks.Length; i++)
         {
-            tracks[i].Review(seconds);
-            reporters[i].Report(estimates.AsSpan(tracks[i].FirstElectrode, tracks[i].Body.Rest.Length), learner.IsStarted);
+            Span<ElectrodeEstimate> own = estimates.AsSpan(tracks[i].FirstElectrode, tracks[i].Body.Rest.Length);
+            reporters[i].Report(own, waiting.Count > 0 ? lookahead.CovariancesOf(i) : [], mapper.IsStarted, clockVariance);
+        }
+
+        if (waiting.Count > 0)
+        {
+            lookahead.Return();
         }
 
         return estimates;
@@ -113,12 +136,13 @@ internal sealed class CatheterFilter
     private void Screen(ReadOnlySpan<double> ohms, double seconds)
     {
         drives.FindEmpty(ohms);
-        state.Channels.Select(drives.Working & learner.WantedDrives);
+        SelectDrives();
         state.Noise.Observe(state.Time, ohms, state.Channels);
         Inspect(ohms);
-        if ((drives.HasGarbled || Array.Exists(tracks, static track => track.Screen.Jumped)) && drives.FindGarbled(ohms, tracks))
+        if ((drives.HasGarbled || Array.Exists(tracks, static track => track.Screen.Jumped))
+            && drives.FindGarbled(ohms, tracks, mapper.Drives))
         {
-            state.Channels.Select(drives.Working & learner.WantedDrives);
+            SelectDrives();
             Inspect(ohms);
         }
 
@@ -127,6 +151,12 @@ internal sealed class CatheterFilter
         {
             Inspect(ohms);
         }
+    }
+
+    private void SelectDrives()
+    {
+        state.Channels.Select(drives.Working & mapper.WantedDrives);
+        state.MapChannels.Select(drives.Working);
     }
 
     private void Inspect(ReadOnlySpan<double> ohms)
@@ -139,17 +169,15 @@ internal sealed class CatheterFilter
 
     private void Update(double seconds)
     {
-        for (int i = 0; i < tracks.Length; i++)
+        foreach (CatheterTrack track in tracks)
         {
-            tracks[i].UpdateImpedance(seconds, learner.TakeTurn(i, seconds));
+            track.UpdateImpedance(seconds);
         }
 
         if (IsVouchedFor(except: null))
         {
-            state.Breathing.Adapt(seconds);
+            state.Waves.Teach(seconds);
         }
-
-        learner.Review();
     }
 
     // Whether some catheter's sensor and impedances agree at present.

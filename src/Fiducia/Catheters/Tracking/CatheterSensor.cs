@@ -34,7 +34,8 @@ internal sealed class CatheterSensor(JointState state, CatheterBody body, Magnet
             return false;
         }
 
-        (Model.Reading, Model.Noise, Model.Lead, readAt) = (sensorToGenerator, Stream.Noise, time - state.Time, time);
+        Model.Noise = Stream.Noise(state.Frame.NoiseRepeats ?? Stream.Repeats);
+        (Model.Reading, Model.Lead, readAt) = (sensorToGenerator, time - state.Time, time);
         return true;
     }
 }

@@ -96,7 +96,7 @@ internal sealed class PoseGuess(JointState state, CatheterBody body, CatheterSen
         state.Field.Evaluate(place, fields);
         for (int f = 0; f < fields.Length; f++)
         {
-            fields[f] += new Jet(state.Breathing.Offset.Values[f], default);
+            fields[f] += new Jet(state.Waves.Offset.Values[f], default);
         }
 
         (Mat3 normal, Vec3 pull, double squares) = (1e-4 * Mat3.Identity, Vec3.Zero, 0);

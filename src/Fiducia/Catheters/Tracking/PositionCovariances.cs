@@ -4,51 +4,60 @@ using Fiducia.Numerics;
 
 namespace Fiducia.Catheters;
 
-/// <summary>The two parts of each electrode's covariance: J P Jᵀ if the field were right, and J V Pw Vᵀ Jᵀ from the field.</summary>
-internal sealed class PositionCovariances(TwoStageFilter filter, CatheterBody body)
+/// <summary>
+/// Each electrode's covariance. The tracker's own takes the field as given, and its lasting errors as noise. A keyframe's has
+/// every cause, but is a fraction of a second old. So it is the last keyframe's, plus whatever the tracker's has grown since.
+/// </summary>
+internal sealed class PositionCovariances(GaussianState fast, CatheterBody body)
 {
-    private readonly Matrix ofField = Matrix.Aligned(body.Jacobian.Columns, body.Jacobian.Columns);
-    private readonly Matrix conditional = Matrix.Aligned(body.Jacobian.Columns, body.Jacobian.Columns);
-    private readonly Matrix product = Matrix.Aligned(body.Jacobian.Rows, body.Jacobian.Columns);
-    private readonly Mat3[] fromField = new Mat3[body.Rest.Length], givenField = new Mat3[body.Rest.Length];
+    private readonly Matrix ofShape = Matrix.Aligned(body.Jacobian.Columns, body.Jacobian.Columns);
+    private readonly Matrix product = Matrix.Aligned(body.Jacobian.Rows, body.Jacobian.Columns + body.Flaws.Geometry.Dimension);
+    private readonly Mat3[] tracked = new Mat3[body.Rest.Length], atKeyframe = new Mat3[body.Rest.Length];
+    private readonly double[] trackedThen = new double[body.Rest.Length];
 
-    /// <summary>The variance in mm² that the field's uncertainty gives the catheter's origin.</summary>
-    public double FieldVariance => Mat3.From(ofField, body.Bend.Dimension, body.Bend.Dimension).Trace;
+    public bool HasKeyframe { get; private set; }
 
-    /// <summary>The field's part, as of the last refresh. It changes slowly and costs most.</summary>
-    public ReadOnlySpan<Mat3> FromField => fromField;
+    /// <summary>The tracker's own, as of the last <see cref="Refresh"/>.</summary>
+    public ReadOnlySpan<Mat3> Tracked => tracked;
 
-    public void RefreshField()
+    public Mat3 Of(int electrode) => HasKeyframe
+        ? atKeyframe[electrode] + Math.Max(0, 1 - trackedThen[electrode] / tracked[electrode].Trace) * tracked[electrode]
+        : tracked[electrode];
+
+    public void Refresh() => CopyTracked(tracked);
+
+    /// <summary>Writes J P Jᵀ for the fast state as it now is, with the body as last placed.</summary>
+    public void CopyTracked(Span<Mat3> covariances)
     {
-        filter.CopySlowUncertainty(body.ShapeBlocks, ofField);
-        Propagate(ofField, fromField);
+        fast.CopyMarginal(body.ShapeBlocks, ofShape);
+        Propagate(body.Jacobian, ofShape, covariances);
     }
 
-    public void ForgetField()
+    /// <summary>Takes a keyframe's covariance of some unknowns, and how the electrodes depend on them.</summary>
+    public void SetFromKeyframe(Matrix covariance, Matrix jacobian)
     {
-        ofField.Clear();
-        Array.Clear(fromField);
+        Propagate(jacobian, covariance, atKeyframe);
+        for (int e = 0; e < tracked.Length; e++)
+        {
+            trackedThen[e] = tracked[e].Trace;
+        }
+
+        HasKeyframe = true;
     }
 
-    /// <summary>The other part, as it is now. It is valid until the next call.</summary>
-    public ReadOnlySpan<Mat3> GivenField()
-    {
-        filter.Fast.CopyMarginal(body.ShapeBlocks, conditional);
-        Propagate(conditional, givenField);
-        return givenField;
-    }
+    public void ForgetKeyframe() => HasKeyframe = false;
 
-    private void Propagate(Matrix ofShape, Span<Mat3> covariances)
+    private void Propagate(Matrix by, Matrix covariance, Span<Mat3> covariances)
     {
-        product.Clear();
-        Dense.AddProduct(product, body.Jacobian, ofShape);
+        Matrix left = product.ColumnRange(0, by.Columns);
+        left.Clear();
+        Dense.AddProduct(left, by, covariance);
         for (int e = 0; e < covariances.Length; e++)
         {
             double xy = Element(e, 0, 1), xz = Element(e, 0, 2), yz = Element(e, 1, 2);
             covariances[e] = new Mat3(new(Element(e, 0, 0), xy, xz), new(xy, Element(e, 1, 1), yz), new(xz, yz, Element(e, 2, 2)));
         }
-    }
 
-    private double Element(int electrode, int row, int column) =>
-        Dense.Dot(product.Row(3 * electrode + row), body.Jacobian.Row(3 * electrode + column));
+        double Element(int electrode, int row, int column) => Dense.Dot(left.Row(3 * electrode + row), by.Row(3 * electrode + column));
+    }
 }

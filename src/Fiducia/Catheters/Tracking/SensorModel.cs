@@ -32,7 +32,7 @@ internal sealed class SensorModel(PoseBlock patientToGenerator, CatheterBody? bo
 
     private Vec3 LeadTurn => body is null ? Vec3.Zero : Lead * Vec3.From(body.Velocity.Values.AsSpan(3));
 
-    private Pose Carrier => body?.Pose.Value.Moved(Lead * body.Velocity.Vector, LeadTurn) ?? Pose.Identity;
+    private Pose Carrier => body?.Pose.Value.Moved(Lead * (body.Velocity.Vector + body.CarriedVelocity), LeadTurn) ?? Pose.Identity;
 
     public void Evaluate(Span<double> residual, Jacobians jacobians)
     {

@@ -1,68 +1,45 @@
 using Fiducia.Geometry;
-using Fiducia.Numerics;
 
 namespace Fiducia.Catheters;
 
-/// <summary>
-/// Turns a track into its electrodes' estimates, and withholds those that are too uncertain.
-/// <para>
-/// The filter guards itself against lasting model error by taking it as generous noise, the same in good places as in bad.
-/// The reported covariance gives back most of that allowance, and charges instead for the error that is in evidence: the
-/// misfit, and the local error state. The shares were set on simulated studies, for 95 % inside the 95 % ellipsoid.
-/// </para>
-/// </summary>
+/// <summary>Turns a track into its electrodes' estimates: gives each a status, and withholds those that are too uncertain.</summary>
 internal sealed class TrackReporter(CatheterTrack track, double maxUncertainty)
 {
-    // A smooth error of the field moves a free catheter much more than it strains it, and the misfit shows only the strain.
-    private static readonly Shares Free = new(Allowance: 0.1, Misfit: 4, Local: 2);
-    private static readonly Shares Braced = new(Allowance: 0.25, Misfit: 1, Local: 2);
-    private static readonly Shares BySensor = new(Allowance: 0.6, Misfit: 0, Local: 0.2);
+    /// <summary>In mm: an expected error of more than an electrode's own size makes a position approximate.</summary>
+    public const double ApproximateFrom = 2;
 
-    // The allowance is at most this many times the model error's variance. Any more uncertainty is real, and is kept whole.
-    private const double LargestAllowance = 14;
-
-    // The field's own covariance knows nothing of the orders that it lacks.
-    private const double FieldShare = 1.7;
-
-    // A withheld electrode comes back only well inside the limit, so that it does not flicker.
+    // An electrode regains its status only well inside the limit, so that it does not flicker.
     private const double ReturnShare = 0.8;
 
-    // Bending cannot shift the electrodes together when some are rigid, or when three arms pull different ways.
-    private readonly bool isBraced =
-        track.Body.Modes.Arms.Length >= 3 || track.Body.Modes.Arms.Sum(arm => arm.Length) < track.Body.Rest.Length;
-
-    /// <summary>Replaces the last step's estimates.</summary>
-    public void Report(Span<ElectrodeEstimate> estimates, bool fieldIsKnown)
+    /// <summary>Replaces the last step's estimates, for the body as last placed. The further covariances may be empty.</summary>
+    public void Report(Span<ElectrodeEstimate> estimates, ReadOnlySpan<Mat3> further, bool fieldIsKnown, double clockVariance)
     {
-        if (!track.IsPlaced)
+        if (track.State == TrackState.Absent)
         {
-            estimates.Fill(new ElectrodeEstimate(track.IsConnected && !fieldIsKnown ? ElectrodeStatus.Learning : ElectrodeStatus.Lost));
+            estimates.Fill(new ElectrodeEstimate(
+                track.Screen.IsConnected && !fieldIsKnown ? ElectrodeStatus.Learning : ElectrodeStatus.Lost));
             return;
         }
 
-        ReadOnlySpan<Mat3> givenField = track.Covariances.GivenField();
-        bool anchored = track.IsAnchored;
-        bool learning = track.IsLocked ? !track.IsSettled || track.Covariances.FieldVariance > 1 : !fieldIsKnown;
+        bool anchored = track.IsAnchored, tracking = track.State == TrackState.Tracking && track.Covariances.HasKeyframe;
+
+        // A sensor whose clock errs by δτ puts the catheter where it was δτ earlier.
+        Vec3 velocity = track.Body.Velocity.Vector;
+        Mat3 shared = (anchored ? clockVariance : 0) * Mat3.Outer(velocity, velocity) + 1e-6 * Mat3.Identity;
         for (int e = 0; e < estimates.Length; e++)
         {
-            bool bySensor = anchored && !track.Body.Bends(e);
-            Mat3 covariance = FieldShare * track.Covariances.FromField[e] + 1e-6 * Mat3.Identity
-                + (track.IsSettled ? Recharge(givenField[e], bySensor ? BySensor : anchored && isBraced ? Braced : Free) : givenField[e]);
-            double limit = estimates[e].Position is null ? ReturnShare * maxUncertainty : maxUncertainty;
-            ElectrodeStatus status = track.Screen.Usable[e] ? ElectrodeStatus.Ok : ElectrodeStatus.Inferred;
-            estimates[e] = covariance.Trace < limit * limit && (track.IsSettled || bySensor)
-                ? new ElectrodeEstimate(status, track.Body.Positions[e], covariance)
-                : new ElectrodeEstimate(learning ? ElectrodeStatus.Learning : ElectrodeStatus.Lost);
+            Mat3 apparent = track.Covariances.Of(e) + (further.IsEmpty ? default : further[e]) + shared;
+            (Vec3 place, Mat3 covariance) = track.Wall.Correct(e, track.Body.Positions[e], apparent);
+            ElectrodeEstimate last = estimates[e];
+            bool shown = (tracking || (anchored && !track.Body.Bends(e)))
+                && IsWithin(covariance, maxUncertainty, last.Position is not null);
+            ElectrodeStatus status = !shown ? (track.IsLocked || !fieldIsKnown ? ElectrodeStatus.Learning : ElectrodeStatus.Lost)
+                : !IsWithin(covariance, ApproximateFrom, last.Status != ElectrodeStatus.Approximate) ? ElectrodeStatus.Approximate
+                : track.Screen.Usable[e] ? ElectrodeStatus.Ok : ElectrodeStatus.Inferred;
+            estimates[e] = shown ? new ElectrodeEstimate(status, place, covariance) : new ElectrodeEstimate(status);
         }
     }
 
-    private Mat3 Recharge(in Mat3 covariance, Shares shares)
-    {
-        double[] local = track.Body.LocalError.Values;
-        double allowance = Math.Min(1, LargestAllowance * track.Error.Common / covariance.Trace);
-        double evident = shares.Misfit * track.Error.Peak + shares.Local * Dense.Dot(local, local) / local.Length;
-        return (1 - (1 - shares.Allowance) * allowance) * covariance + evident * Mat3.Identity;
-    }
-
-    private readonly record struct Shares(double Allowance, double Misfit, double Local);
+    private static bool IsWithin(in Mat3 covariance, double limit, bool wasWithin) =>
+        Math.Sqrt(covariance.Trace) < (wasWithin ? 1 : ReturnShare) * limit;
 }

@@ -1,5 +1,6 @@
 using Fiducia.Estimation;
 using Fiducia.Geometry;
+using Fiducia.Numerics;
 
 namespace Fiducia.Catheters;
 
@@ -11,6 +12,9 @@ internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
 {
     // Seconds of usable samples that a regression needs at least, and after which an unready one begins anew.
     private const double ShortestSpell = 1, LongestRetry = 20;
+
+    // In mm: the first guess of the heartbeat's wave. A lone sensor hardly tells it from motion, so there it starts small.
+    private const double BeatSwing = 1.5, LoneBeatSwing = 0.5;
 
     private readonly FieldBootstrap bootstrap = new(state.Graph);
     private double fedFor, troubleSince = double.NaN;
@@ -38,7 +42,7 @@ internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
         }
 
         (troubleSince, fedFor) = (double.IsNaN(troubleSince) ? state.Time : troubleSince, fedFor + Math.Min(seconds, 0.2));
-        bool ready = fedFor >= (again ? 2 : 1) * ShortestSpell && bootstrap.IsReady(state.Channels);
+        bool ready = state.ClocksAgree && fedFor >= (again ? 2 : 1) * ShortestSpell && bootstrap.IsReady(state.Channels);
         bool starts = ready && (!again || IsGivingUp);
         if (starts)
         {
@@ -52,6 +56,32 @@ internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
         }
 
         return starts;
+    }
+
+    /// <summary>Leaves any level and gradient open in the combinations of the fields that these drives do not measure.</summary>
+    public void OpenUnknownDrives(uint known)
+    {
+        // In mm. A field's level is a few hundred.
+        const double AnyLevel = 3000;
+        VectorBlock[] weights = state.Field.Weights;
+        Channels channels = state.MapChannels;
+        channels.Select(known);
+        for (int f = 0; !channels.AreTheFields && f < weights.Length; f++)
+        {
+            for (int g = 0; g < weights.Length; g++)
+            {
+                double unknown = f == g ? 1 : 0;
+                for (int c = 0; c < channels.Count; c++)
+                {
+                    ReadOnlySpan<double> shares = channels.FromFields(c);
+                    unknown -= shares[f] * shares[g] / Dense.Dot(shares, shares);
+                }
+
+                state.Slow[weights[f], weights[g]][0, 0] += AnyLevel * AnyLevel * unknown;
+                state.Slow[weights[f], weights[g]].Slice(1, 1, 3, 3).AddToDiagonal(
+                    SolidHarmonics.Radius * SolidHarmonics.Radius * unknown);
+            }
+        }
     }
 
     // An electrode's place by the sensors alone: on the axis if the roll is unknown, and uncertain by a breath and a bend.
@@ -74,7 +104,7 @@ internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
         bool fed = false;
         foreach (CatheterTrack track in tracks)
         {
-            for (int e = 0; track.IsPlaced && track.IsAnchored && e < track.Body.Rest.Length; e++)
+            for (int e = 0; track.State != TrackState.Absent && track.IsAnchored && e < track.Body.Rest.Length; e++)
             {
                 if (track.Screen.Quiet[e] && !track.Screen.IsStray(e))
                 {
@@ -103,22 +133,18 @@ internal sealed class FieldStarter(JointState state, CatheterTrack[] tracks)
 
         ImpedanceField field = state.Field;
         bootstrap.Start(field, state.Channels);
-        Span<double> sigmas = stackalloc double[field.Weights[0].Dimension];
-        for (int k = 0; k < sigmas.Length; k++)
-        {
-            // The regression has found the first order to within about a third.
-            sigmas[k] = field.TypicalWeight(k) / (k < 4 ? 3 : 1);
-        }
-
-        foreach (VectorBlock weights in field.Weights)
-        {
-            state.Filter.Slow.Reset(weights, sigmas);
-        }
-
-        state.Filter.ForgetEvidence();
-        state.Drift.Restart(state.Filter.Slow);
-        state.Breathing.Forget();
-        state.Breathing.Restart(state.Filter);
+        field.ForgetWeights(state.Slow);
+        OpenUnknownDrives(state.Channels.Drives);
+        field.ForgetTravel(state.Slow);
+        field.Detail.Clear(state.Slow);
+        state.Drift.Restart(state.Slow);
+        Array.ForEach(state.Bodies, body => body.Flaws.Forget(field));
+        Array.ForEach(state.Bodies, body => state.Slow.Reset(body.MapBend, body.Modes.Sigmas));
+        state.Rhythms[0].Forget();
+        state.Rhythms[1].Forget(tracks.Count(track => track.IsAnchored) > 1 ? BeatSwing : LoneBeatSwing);
+        state.Waves.Restart();
+        state.MapWaves.Restart();
+        state.Blood.Clear();
         state.Visits.Clear();
         Array.ForEach(tracks, static track => track.Unlock());
     }
