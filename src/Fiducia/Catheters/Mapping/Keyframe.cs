@@ -14,7 +14,7 @@ internal sealed class Keyframe
     private const double FirstFine = 2, GreatestFine = 30, FineInertia = 6;
 
     // The least. The field has been fitted to a catheter that a sensor holds, so that one's residuals hide more of the error.
-    // So do those of a catheter behind a wall, whose pose takes the error up.
+    // So do those of a catheter behind a wall, whose pose takes the error up, and of any in a study without sensors.
     private const double LeastFine = 0.2, LeastHeldFine = 0.6;
 
     // An electrode this many standard deviations from what the others predict of it has an error of its own. Its variance is
@@ -176,7 +176,8 @@ internal sealed class Keyframe
     {
         const int MostRounds = 6, MostStrays = 2;
         const double Settled = 1.5;
-        double before = FineLevel, least = double.Lerp(LeastFine, LeastHeldFine, track.Sensors.Length > 0 ? 1 : track.Wall.Chance);
+        bool isFitted = track.Sensors.Length > 0 || !state.HasSensors;
+        double before = FineLevel, least = double.Lerp(LeastFine, LeastHeldFine, isFitted ? 1 : track.Wall.Chance);
         for (int round = 1, strays = 0; TryFactor(); round++)
         {
             if (strays < Math.Min(MostStrays, model.Electrodes.Length / 2) && DistrustStray())

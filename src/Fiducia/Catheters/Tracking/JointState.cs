@@ -27,6 +27,7 @@ internal sealed class JointState
         (Waves, MapWaves) = (new SharedWaves(Fast, Rhythms), new SharedWaves(Slow, Rhythms));
         Field.Depths = Waves.Depths.Values;
         Bodies = [.. setup.Catheters.Select(catheter => new CatheterBody(Fast, Slow, catheter, Graph.FieldCount))];
+        HasSensors = setup.Catheters.Any(catheter => catheter.Sensors.Count > 0);
         Carry = new HeartCarry(Field, Waves.Deepening, Bodies);
         Slow.Reserve(Slow.Dimension + 3 * LocalDetail.MostCentres);
         Slow.Add(Field.Detail, 0);
@@ -66,6 +67,9 @@ internal sealed class JointState
     public SharedWaves MapWaves { get; }
 
     public CatheterBody[] Bodies { get; }
+
+    /// <summary>Whether any catheter has a magnetic sensor.</summary>
+    public bool HasSensors { get; }
 
     public HeartCarry Carry { get; }
 
