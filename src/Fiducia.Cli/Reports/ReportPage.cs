@@ -1,5 +1,4 @@
 using System.Net;
-using System.Reflection;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -36,19 +35,10 @@ internal sealed class ReportPage(string title)
 
     public bool IsEmpty => figures.Length + body.Length == 0;
 
-    /// <summary>plotly.js, as its .NET package carries it.</summary>
-    public static string PlotlyScript()
+    /// <summary>A .js, .css or .html file of this project, or plotly.js, by its file name.</summary>
+    public static string Resource(string name)
     {
-        var plotly = Assembly.Load("Plotly.NET");
-        return Resource(
-            plotly.GetManifestResourceNames().Single(name => name.EndsWith(".min.js", StringComparison.Ordinal)), plotly);
-    }
-
-    /// <summary>A .js, .css or .html file of this project, by its file name.</summary>
-    public static string Resource(string name, Assembly? assembly = null)
-    {
-        using var reader = new StreamReader((assembly ?? typeof(ReportPage).Assembly).GetManifestResourceStream(name)
-            ?? throw new InvalidOperationException($"{name} is not embedded."));
+        using var reader = new StreamReader(Open(name));
         return reader.ReadToEnd();
     }
 
@@ -107,13 +97,24 @@ internal sealed class ReportPage(string title)
         page.Write($"</main><footer>Fiducia {ProgramVersion}. Research software, not a medical device.</footer>\n");
         if (scripts.Count > 0)
         {
-            string[] sources = [PlotlyScript(), .. scripts.Distinct().Select(name => Resource(name)),
-                $"fiducia.start({JsonSerializer.Serialize(Palette)});"];
-            Array.ForEach(sources, source => page.Write($"<script>{source}</script>\n"));
+            foreach (string name in scripts.Distinct().Prepend("plotly.js"))
+            {
+                // As bytes: decoding and encoding plotly.js would take longer than a small analysis.
+                using Stream script = Open(name);
+                page.Write("<script>");
+                page.Flush();
+                script.CopyTo(page.BaseStream);
+                page.Write("</script>\n");
+            }
+
+            page.Write($"<script>fiducia.start({JsonSerializer.Serialize(Palette)});</script>\n");
         }
 
         page.Write("</body></html>\n");
     }
+
+    private static Stream Open(string name) =>
+        typeof(ReportPage).Assembly.GetManifestResourceStream(name) ?? throw new InvalidOperationException($"{name} is not embedded.");
 
     private static string Element(string tag, string? text, string attributes = "") =>
         text is null ? "" : $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>";
