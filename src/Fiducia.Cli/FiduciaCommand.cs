@@ -1,12 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using Fiducia.Cli.Catheters;
-using Fiducia.Cli.Distortion;
-using Fiducia.Cli.Fluoroscopy;
-using Fiducia.Cli.HeartRate;
-using Fiducia.Cli.Live;
-using Fiducia.Cli.Magnetometers;
-using Fiducia.Cli.Tools;
 using Fiducia.Formats.Text;
 
 namespace Fiducia.Cli;
@@ -14,7 +7,8 @@ namespace Fiducia.Cli;
 /// <summary>The root command: parses, runs, and turns every failure into a message and an exit code.</summary>
 internal static class FiduciaCommand
 {
-    public static Command Create()
+    /// <summary>With at least the commands that a line beginning with these words can need.</summary>
+    public static Command Create(params string[] words)
     {
         var root = new Command(
             "fiducia", "Tells where a medical instrument is, and how sure that is. Research software, not a medical device.")
@@ -22,12 +16,7 @@ internal static class FiduciaCommand
             new HelpOption { Action = new HelpWithExamples() },
             new VersionOption(),
         };
-        Command[] subjects =
-        [
-            .. CatheterCommands.Create(), .. TrackerCommands.Create(), .. ToolCommands.Create(), .. XrayCommands.Create(),
-            .. ArrayCommands.Create(), .. HeartCommands.Create(), .. LiveCommands.Create(),
-        ];
-        Array.ForEach(subjects, root.Add);
+        Array.ForEach(Subjects.Create(words), root.Add);
         return root.WithExample("fiducia demo -o out/demo");
     }
 
@@ -35,7 +24,7 @@ internal static class FiduciaCommand
     {
         try
         {
-            ParseResult parsed = (root ?? Create()).Parse(arguments.Length == 0 ? ["--help"] : arguments);
+            ParseResult parsed = (root ?? Create(arguments)).Parse(arguments.Length == 0 ? ["--help"] : arguments);
             return parsed.Errors.Count > 0 ? RefuseUsage(parsed, terminal) : parsed.Invoke(terminal);
         }
         catch (Exception error)

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Text;
 using System.Text.Encodings.Web;
-using System.Text.Json;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Text;
 
@@ -17,8 +16,7 @@ internal sealed class ReportPage(string title)
         "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:";
 
     // The default encoder escapes < and >, so no text can close the script element.
-    private static readonly JsonSerializerOptions ForScripts =
-        new(JsonFile.Options) { Encoder = JavaScriptEncoder.Default, Converters = { new ShortNumberConverter() } };
+    private static readonly PlainJson ForScripts = new() { Encoder = JavaScriptEncoder.Default, Round = Shortened };
 
     private readonly StringBuilder figures = new(), body = new();
     private readonly List<string> scripts = [];
@@ -107,7 +105,7 @@ internal sealed class ReportPage(string title)
                 page.Write("</script>\n");
             }
 
-            page.Write($"<script>fiducia.start({JsonSerializer.Serialize(Palette)});</script>\n");
+            page.Write($"<script>fiducia.start({ForScripts.ToText(Palette)});</script>\n");
         }
 
         page.Write("</body></html>\n");
@@ -115,6 +113,11 @@ internal sealed class ReportPage(string title)
 
     private static Stream Open(string name) =>
         typeof(ReportPage).Assembly.GetManifestResourceStream(name) ?? throw new InvalidOperationException($"{name} is not embedded.");
+
+    /// <summary>Six digits, or a thousandth if that is finer, are all that a picture can show.</summary>
+    private static double Shortened(double value) => NumberText.DecimalsFor(value, 6) is <= NumberText.ExactDigits and var decimals
+        ? Math.Round(value, Math.Max(3, decimals))
+        : value;
 
     private static string Element(string tag, string? text, string attributes = "") =>
         text is null ? "" : $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>";
@@ -127,7 +130,7 @@ internal sealed class ReportPage(string title)
     private ReportPage Custom(string title, string? scriptFile, string view, object data, string? note, bool half)
     {
         scripts.AddRange(["report.js", scriptFile ?? "report.js"]);
-        string json = JsonSerializer.Serialize(data, ForScripts);
+        string json = ForScripts.ToText(data);
         return Card(title, $"<div data-view=\"{view}\"></div><script type=\"application/json\">{json}</script>", note, half);
     }
 
@@ -138,14 +141,5 @@ internal sealed class ReportPage(string title)
     {
         body.Append(markup).Append('\n');
         return this;
-    }
-
-    /// <summary>Six digits, or a thousandth if that is finer, are all that a picture can show.</summary>
-    private sealed class ShortNumberConverter : UnknownAsNullConverter
-    {
-        protected override double Round(double value) =>
-            NumberText.DecimalsFor(value, 6) is <= NumberText.ExactDigits and var decimals
-                ? Math.Round(value, Math.Max(3, decimals))
-                : value;
     }
 }

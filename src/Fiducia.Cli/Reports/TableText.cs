@@ -1,5 +1,5 @@
 using System.Globalization;
-using Fiducia.Formats.Json;
+using Fiducia.Formats.Text;
 using Fiducia.Geometry;
 
 namespace Fiducia.Cli.Reports;
@@ -32,7 +32,7 @@ internal static class TableText
         double number => double.IsFinite(number) ? Fixed(number, decimals) : "",
         Vec3 vector => Fixed(vector, decimals),
         Rotation turn => Fixed([turn.W, turn.X, turn.Y, turn.Z], QuaternionDecimals),
-        Enum word => JsonFile.ToNode(word)!.ToString(),
+        Enum word => Spelling.Word(word),
         _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
     };
 

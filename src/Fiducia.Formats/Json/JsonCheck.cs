@@ -42,7 +42,7 @@ internal sealed class JsonCheck(string file)
             return;
         }
 
-        JsonTypeInfo info = JsonFile.Options.GetTypeInfo(type);
+        JsonTypeInfo info = JsonContract.Options.GetTypeInfo(type);
         switch (info.Kind)
         {
             case JsonTypeInfoKind.Enumerable:
@@ -104,7 +104,7 @@ internal sealed class JsonCheck(string file)
         bool number = value.ValueKind == JsonValueKind.Number, text = value.ValueKind == JsonValueKind.String;
         if (type.IsEnum)
         {
-            string[] words = [.. Enum.GetValues(type).Cast<object>().Select(item => JsonFile.ToNode(item)!.ToString())];
+            string[] words = [.. Enum.GetValues(type).Cast<Enum>().Select(Spelling.Word)];
             Expect(text && words.Any(word => Same(word, value.GetString()!)), value, path, $"one of {Spelling.List(words)}");
         }
         else if (type == typeof(double) || type == typeof(float))

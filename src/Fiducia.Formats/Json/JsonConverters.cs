@@ -13,7 +13,7 @@ internal interface IShapedConverter
     int? Count { get; }
 }
 
-/// <summary>Stores a type as a plainer one.</summary>
+/// <summary>Reads a type that is stored as a plainer one.</summary>
 internal abstract class ShapedConverter<T, TShape> : JsonConverter<T>, IShapedConverter
 {
     public Type Shape => typeof(TShape);
@@ -34,11 +34,9 @@ internal abstract class ShapedConverter<T, TShape> : JsonConverter<T>, IShapedCo
     }
 
     public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
-        JsonSerializer.Serialize(writer, ToShape(value), options);
+        throw new NotSupportedException($"{nameof(PlainJson)} does the writing.");
 
     protected abstract T FromShape(TShape shape);
-
-    protected abstract TShape ToShape(T value);
 }
 
 internal sealed class Vec3Converter : ShapedConverter<Vec3, double[]>
@@ -49,8 +47,6 @@ internal sealed class Vec3Converter : ShapedConverter<Vec3, double[]>
         shape.Length == Count
             ? Vec3.From(shape)
             : throw new JsonException($"expected three numbers [x, y, z], but found {shape.Length}.");
-
-    protected override double[] ToShape(Vec3 value) => value.ToArray();
 }
 
 internal sealed class RotationConverter : ShapedConverter<Rotation, double[]>
@@ -61,8 +57,6 @@ internal sealed class RotationConverter : ShapedConverter<Rotation, double[]>
         shape is [var w, var x, var y, var z] && Math.Abs(w * w + x * x + y * y + z * z - 1) < 0.05
             ? Rotation.FromQuaternion(w, x, y, z)
             : throw new JsonException("expected a quaternion [qw, qx, qy, qz] of length 1.");
-
-    protected override double[] ToShape(Rotation value) => [value.W, value.X, value.Y, value.Z];
 }
 
 internal sealed class Mat3Converter : ShapedConverter<Mat3, Vec3[]>
@@ -71,15 +65,11 @@ internal sealed class Mat3Converter : ShapedConverter<Mat3, Vec3[]>
 
     protected override Mat3 FromShape(Vec3[] shape) =>
         shape is [var x, var y, var z] ? new Mat3(x, y, z) : throw new JsonException("expected three rows of three numbers.");
-
-    protected override Vec3[] ToShape(Mat3 value) => [value.Row0, value.Row1, value.Row2];
 }
 
 internal sealed class PoseConverter : ShapedConverter<Pose, PoseConverter.Entry>
 {
     protected override Pose FromShape(Entry shape) => new(shape.Position, shape.Quaternion);
-
-    protected override Entry ToShape(Pose value) => new() { Position = value.Position, Quaternion = value.Rotation };
 
     internal sealed record Entry
     {
@@ -97,24 +87,4 @@ internal sealed class WholeNumberConverter : JsonConverter<int>
         (int)reader.GetDouble();
 
     public override void Write(Utf8JsonWriter writer, int value, JsonSerializerOptions options) => writer.WriteNumberValue(value);
-}
-
-/// <summary>JSON has no NaN, so an unknown number is written as null.</summary>
-internal class UnknownAsNullConverter : JsonConverter<double>
-{
-    public override double Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetDouble();
-
-    public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options)
-    {
-        if (double.IsFinite(value))
-        {
-            writer.WriteNumberValue(Round(value));
-        }
-        else
-        {
-            writer.WriteNullValue();
-        }
-    }
-
-    protected virtual double Round(double value) => value;
 }

@@ -1,10 +1,7 @@
 using System.Reflection;
 using System.Text;
-using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization;
-using System.Text.Json.Serialization.Metadata;
 using Fiducia.Formats.Text;
 
 namespace Fiducia.Formats.Json;
@@ -16,29 +13,11 @@ internal static class JsonFile
 {
     public const int MaxDepth = 32;
 
-    public static JsonSerializerOptions Options { get; } = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        PropertyNameCaseInsensitive = true,
-        AllowTrailingCommas = true,
-        ReadCommentHandling = JsonCommentHandling.Skip,
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
-        Converters =
-        {
-            new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false),
-            new Vec3Converter(), new RotationConverter(), new PoseConverter(), new Mat3Converter(),
-        },
-    };
+    private static PlainJson Writing { get; } = new();
 
-    private static JsonSerializerOptions Reading { get; } = new(Options) { Converters = { new WholeNumberConverter() } };
-
-    private static JsonSerializerOptions Writing { get; } = new(Options) { Converters = { new UnknownAsNullConverter() } };
-
-    private static JsonSerializerOptions Figures { get; } = new(Writing) { PropertyNamingPolicy = new FigureNames() };
+    // A key written by hand, such as noise_pT, stays.
+    private static PlainJson Figures { get; } =
+        new() { Key = name => char.IsUpper(name[0]) ? JsonNamingPolicy.SnakeCaseLower.ConvertName(name) : name };
 
     public static T Read<T>(string path) => Read<T>(InputFile.Open(path), path);
 
@@ -51,7 +30,7 @@ internal static class JsonFile
         try
         {
             new JsonCheck(name).CheckFile(document.RootElement, typeof(T), kind);
-            return document.Deserialize<T>(Reading)!;
+            return document.Deserialize<T>(JsonContract.Reading)!;
         }
         catch (JsonException error)
         {
@@ -95,14 +74,14 @@ internal static class JsonFile
     {
         JsonObject content = ToNode(value)!.AsObject();
         content.Remove("version");
-        content.Insert(0, "version", value.GetType().GetCustomAttribute<JsonFileAttribute>()?.Version ?? 1);
+        content.Insert(0, "version", ToNode(value.GetType().GetCustomAttribute<JsonFileAttribute>()?.Version ?? 1));
         return Format(content);
     }
 
-    public static JsonNode? ToNode(object? value) => JsonSerializer.SerializeToNode(value, Writing);
+    public static JsonNode? ToNode(object? value) => Writing.ToNode(value);
 
     /// <summary>For a summary, whose keys are snake_case like a table's columns.</summary>
-    public static JsonObject ToFigures(object value) => JsonSerializer.SerializeToNode(value, Figures)!.AsObject();
+    public static JsonObject ToFigures(object value) => Figures.ToNode(value)!.AsObject();
 
     /// <summary>Indented, but with each vector and each small object on one line.</summary>
     public static string Format(JsonNode node) => Append(new StringBuilder(), node, "\n").Append('\n').ToString();
@@ -114,27 +93,22 @@ internal static class JsonFile
 
     private static StringBuilder Append(StringBuilder text, JsonNode? node, string newLine)
     {
-        (string Key, JsonNode? Value)[]? members = node switch
+        if (node is null or JsonValue)
         {
-            JsonObject keys => [.. keys.Select(pair => ($"{JsonSerializer.Serialize(pair.Key, Options)}: ", pair.Value))],
-            JsonArray items => [.. items.Select(item => ("", item))],
-            _ => null,
-        };
-        if (members is null)
-        {
-            return text.Append(node?.ToJsonString(Options) ?? "null");
+            return text.Append(Writing.ToText(node));
         }
 
-        bool oneLine =
-            IsFlat(node) || node is JsonObject { Count: <= 4, Parent: not null } && members.All(member => IsFlat(member.Value));
-        text.Append(node is JsonObject ? '{' : '[');
-        foreach ((int index, (string key, JsonNode? value)) in members.Index())
+        var keys = node as JsonObject;
+        int count = keys?.Count ?? node.AsArray().Count;
+        bool oneLine = IsFlat(node) || keys is { Count: <= 4, Parent: not null } && keys.All(member => IsFlat(member.Value));
+        text.Append(keys is null ? '[' : '{');
+        for (int i = 0; i < count; i++)
         {
-            text.Append(index > 0 ? "," : "").Append(!oneLine ? newLine + "  " : index > 0 ? " " : "").Append(key);
-            Append(text, value, newLine + "  ");
+            text.Append(i > 0 ? "," : "").Append(!oneLine ? newLine + "  " : i > 0 ? " " : "");
+            Append(keys is null ? text : text.Append(Writing.ToText(keys.GetAt(i).Key)).Append(": "), node[i], newLine + "  ");
         }
 
-        return text.Append(oneLine ? "" : newLine).Append(node is JsonObject ? '}' : ']');
+        return text.Append(oneLine ? "" : newLine).Append(keys is null ? ']' : '}');
     }
 
     private static bool IsFlat(JsonNode? node) =>

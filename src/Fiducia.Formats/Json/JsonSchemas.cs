@@ -27,12 +27,12 @@ internal static class JsonSchemas
         return JsonFile.Format(schema);
     }
 
-    private static JsonObject Export(Type type) => JsonFile.Options.GetJsonSchemaAsNode(type, Exporting).AsObject();
+    private static JsonObject Export(Type type) => JsonContract.Options.GetJsonSchemaAsNode(type, Exporting).AsObject();
 
     private static JsonObject Complete(JsonSchemaExporterContext context, JsonNode node)
     {
         Type? underlying = Nullable.GetUnderlyingType(context.TypeInfo.Type);
-        JsonTypeInfo info = JsonFile.Options.GetTypeInfo(underlying ?? context.TypeInfo.Type);
+        JsonTypeInfo info = JsonContract.Options.GetTypeInfo(underlying ?? context.TypeInfo.Type);
         JsonObject schema = node as JsonObject ?? [];
         if (info.Converter is IShapedConverter shaped)
         {

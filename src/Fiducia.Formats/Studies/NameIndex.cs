@@ -65,7 +65,7 @@ internal sealed class NameIndex
     private int Learn(string name)
     {
         string[] alike = Array.FindAll(
-            Names, known => Spelling.Composed(known).Equals(Spelling.Composed(name), StringComparison.OrdinalIgnoreCase));
+            Names, known => ComposedForm.Of(known).Equals(ComposedForm.Of(name), StringComparison.OrdinalIgnoreCase));
         int index = alike is [var only] ? Array.IndexOf(Names, only) : -1;
         if (index < 0)
         {

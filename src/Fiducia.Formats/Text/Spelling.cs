@@ -1,4 +1,4 @@
-using System.Collections.Frozen;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Json;
 
@@ -11,7 +11,10 @@ internal static class Spelling
 
     /// <summary>An enum value as files and flags spell it: <c>patient-moved</c>.</summary>
     public static string Of<T>(T value)
-        where T : struct, Enum => Words<T>.All[value];
+        where T : struct, Enum => Words<T>.All[Unsafe.SizeOf<T>() == sizeof(int) ? Unsafe.BitCast<T, int>(value) : NumberOf(value)];
+
+    /// <summary>The same, for a value of any enum.</summary>
+    public static string Word(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     /// <summary>The value of an enum that <see cref="Of"/> spells so.</summary>
     public static T Parse<T>(string text)
@@ -20,12 +23,16 @@ internal static class Spelling
             : throw new FiduciaException($"{Quote(text)} is not one of {List(Enum.GetValues<T>().Select(Of))}.");
 
     /// <summary>What is left of a name without case, spaces and punctuation: <c>X (mm)</c> equals <c>x_mm</c>.</summary>
-    public static string Key(string name) =>
-        string.Concat(Composed(name).Where(char.IsLetterOrDigit).Select(c => c is 'İ' or 'ı' ? 'i' : char.ToLowerInvariant(c)));
+    public static string Key(string name)
+    {
+        var key = new StringBuilder(name.Length);
+        foreach (char c in ComposedForm.Of(name))
+        {
+            key.Append(c is 'İ' or 'ı' ? 'i' : char.ToLowerInvariant(c), char.IsLetterOrDigit(c) ? 1 : 0);
+        }
 
-    /// <summary>The same text, whether its accents were stored apart (as macOS does) or its letters typed in full width.</summary>
-    public static string Composed(string text) =>
-        text.Any(c => char.IsSurrogate(c) || c == '\uFFFE') ? text : text.Normalize(NormalizationForm.FormKC);
+        return key.ToString();
+    }
 
     /// <summary>The user's text in quotes, short enough for a message and with no control characters.</summary>
     public static string Quote(ReadOnlySpan<char> text)
@@ -75,10 +82,22 @@ internal static class Spelling
         return cost[a.Length, b.Length];
     }
 
-    private static class Words<T>
-        where T : struct, Enum
+    private static int NumberOf(Enum value) => ((IConvertible)value).ToInt32(null);
+
+    // Not generic, so that it is compiled ahead of time.
+    private static Dictionary<int, string> WordsOf(Type type)
     {
-        public static readonly FrozenDictionary<T, string> All = Enum.GetValues<T>().Distinct()
-            .ToFrozenDictionary(value => value, value => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()));
+        Dictionary<int, string> words = [];
+        foreach (Enum value in Enum.GetValues(type))
+        {
+            words[NumberOf(value)] = Word(value);
+        }
+
+        return words;
+    }
+
+    private static class Words<T>
+    {
+        public static readonly Dictionary<int, string> All = WordsOf(typeof(T));
     }
 }

@@ -24,7 +24,7 @@ internal sealed record BeatTimes(IReadOnlyList<string> Channels, IReadOnlyList<(
         {
             string name = channel is { } column ? table.Name(column) : SoleChannel;
             double now = table.Number(time);
-            string key = Spelling.Composed(name).ToUpperInvariant();
+            string key = ComposedForm.Of(name).ToUpperInvariant();
             var (index, last) = seen.GetValueOrDefault(key, (seen.Count, double.NegativeInfinity));
             if (now <= last)
             {

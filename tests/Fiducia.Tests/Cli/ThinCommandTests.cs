@@ -14,8 +14,8 @@ public partial class ThinCommandTests
         "ColumnMap.Parse", "HeartScenario..ctor", "NumberText", "PhantomFault..ctor", "Spelling",
 
         // To draw.
-        "ArrayWriter.SigmaDegrees", "JsonFile.ToNode", "LearnedField.ImpedanceAt", "LearnedField.UncertaintyAt", "Registration.Thin",
-        "SampledBox.Around", "Statistics", "UnknownAsNullConverter",
+        "ArrayWriter.SigmaDegrees", "LearnedField.ImpedanceAt", "LearnedField.UncertaintyAt", "Registration.Thin",
+        "PlainJson", "SampledBox.Around", "Statistics",
 
         // For a cohort's receipts and its table.
         "JsonFile.Read", "JsonFileAttribute", "TableWriter.EndRow", "TableWriter.Text",

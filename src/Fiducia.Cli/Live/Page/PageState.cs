@@ -1,4 +1,4 @@
-using System.Text.Json;
+using System.Text;
 using Fiducia.Cli.Catheters;
 using Fiducia.Formats.Json;
 using Fiducia.Geometry;
@@ -52,7 +52,7 @@ internal static class PageState
         });
     }
 
-    private static byte[] Serialize(object value) => JsonSerializer.SerializeToUtf8Bytes(value, JsonFile.Options);
+    private static byte[] Serialize(object value) => Encoding.UTF8.GetBytes(new PlainJson().ToText(value));
 
     private static object Describe(Shown item) => new
     {
