@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Tables;
 
@@ -10,9 +11,12 @@ namespace Fiducia.Jobs;
 /// </summary>
 internal sealed class OutputFolder : IDisposable
 {
-    public const string SummaryName = "summary.json", ReportName = "report.html";
+    public const string SummaryName = "summary.json", ReportName = "report.html", ReceiptName = ".receipt.json";
 
     private const string StagingPrefix = ".unfinished-", ClaimSuffix = ".lock";
+
+    // A run makes its claim and then locks it, so a new and empty claim may be that of a run that is starting.
+    private static readonly TimeSpan LongestStart = TimeSpan.FromMinutes(1);
 
     private static readonly ConcurrentDictionary<OutputFolder, bool> Open = [];
 
@@ -22,7 +26,8 @@ internal sealed class OutputFolder : IDisposable
     private readonly string staging;
     private readonly bool existed;
 
-    // Held while the run lives, which tells its hidden folder from that of a run that was killed.
+    // Held while the run lives, which tells its hidden folder from that of a run that was killed. It lists the files
+    // before they are moved, since a kill may come before the ledger has them.
     private readonly FileStream claim;
 
     public OutputFolder(string folder)
@@ -47,6 +52,9 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>Where the files will be, for messages.</summary>
     public string Folder { get; }
 
+    /// <summary>Says how a job of a cohort was run. It is put in place with the results, so that no kill can part them.</summary>
+    public Func<object>? Receipt { get; set; }
+
     /// <summary>The full paths of the files that the run has read.</summary>
     public IEnumerable<string> Inputs => inputs.Keys.Order(StringComparer.Ordinal);
 
@@ -56,6 +64,17 @@ internal sealed class OutputFolder : IDisposable
 
     /// <summary>Removes the unfinished files of every run, before the process is ended.</summary>
     public static void AbandonAll() => Open.Keys.ToList().ForEach(output => output.Dispose());
+
+    /// <summary>Clears what killed runs have left in a folder that needs no new run, other than the input.</summary>
+    public static void Tidy(string folder, string input)
+    {
+        if (Directory.EnumerateFileSystemEntries(folder, StagingPrefix + "*").Any())
+        {
+            using var output = new OutputFolder(folder);
+            output.Protect(input);
+            output.Commit(warn: _ => { });
+        }
+    }
 
     /// <summary>Notes a file that the run reads, so that no output replaces it.</summary>
     public void Protect(string input)
@@ -96,10 +115,16 @@ internal sealed class OutputFolder : IDisposable
     {
         lock (moving)
         {
+            if (Receipt is not null)
+            {
+                Json(ReceiptName, Receipt());
+            }
+
             List<(string Name, string Checksum)> results = [.. Names.Select(Stamp)];
             string[] names = [.. results.Select(result => result.Name), .. summary is null ? [] : new[] { SummaryName }];
             Array.ForEach(names, RefuseToReplace);
             using var ledger = new OutputLedger(Folder);
+            ClearAbandoned(ledger);
             string[] stale = summary is null ? [] : Stale(ledger, command);
 
             // Hidden files are Fiducia's own notes.
@@ -115,9 +140,11 @@ internal sealed class OutputFolder : IDisposable
             {
                 Json(SummaryName, summary());
                 results.Add(Stamp(SummaryName));
+                File.Delete(Path.Combine(Folder, ReceiptName));
                 File.Delete(Path.Combine(Folder, SummaryName));
             }
 
+            claim.Write(Encoding.UTF8.GetBytes(string.Concat(results.Select(result => $"{result.Checksum}  {result.Name}\n"))));
             Array.ForEach([.. stale.Except(names)], name => File.Delete(Path.Combine(Folder, name)));
             foreach ((string name, string checksum) in results)
             {
@@ -126,8 +153,6 @@ internal sealed class OutputFolder : IDisposable
                 File.Move(Path.Combine(staging, name), target, overwrite: true);
                 ledger.Record(name, checksum);
             }
-
-            ClearAbandoned();
         }
     }
 
@@ -158,7 +183,8 @@ internal sealed class OutputFolder : IDisposable
     }
 
     private static FileStream Claim(string staging) => new(
-        staging + ClaimSuffix, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
+        staging + ClaimSuffix, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0,
+        FileOptions.DeleteOnClose);
 
     /// <summary>The full path with every link followed.</summary>
     private static string RealPath(string path)
@@ -201,9 +227,13 @@ internal sealed class OutputFolder : IDisposable
         return kept;
     }
 
-    private void ClearAbandoned()
+    /// <summary>Removes the hidden folders and claims of killed runs, and enters in the ledger what those had put in place.</summary>
+    private void ClearAbandoned(OutputLedger ledger)
     {
-        foreach (DirectoryInfo other in new DirectoryInfo(Folder).GetDirectories(StagingPrefix + "*"))
+        IEnumerable<string> others = new DirectoryInfo(Folder).GetFileSystemInfos(StagingPrefix + "*")
+            .Where(entry => entry.LinkTarget is null && (entry is not FileInfo file || IsSettledClaim(file)))
+            .Select(entry => entry is FileInfo ? entry.FullName[..^ClaimSuffix.Length] : entry.FullName);
+        foreach (DirectoryInfo other in others.Distinct().Select(path => new DirectoryInfo(path)))
         {
             try
             {
@@ -211,15 +241,26 @@ internal sealed class OutputFolder : IDisposable
                 if (other.Name != Path.GetFileName(staging) && other.LinkTarget is null
                     && !inputs.Keys.Any(input => input.StartsWith(inside, StringComparison.Ordinal)))
                 {
-                    using FileStream taken = Claim(other.FullName);
+                    using var taken = new StreamReader(Claim(other.FullName));
+                    while (taken.ReadLine() is { } line)
+                    {
+                        if (line.Split("  ", 2) is [var checksum, var name] && ledger.Holds(name, checksum))
+                        {
+                            ledger.Record(name, checksum);
+                        }
+                    }
+
                     other.Delete(recursive: true);
                 }
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                // Its run is still at work, or is another user's.
+                // Its run is still at work, is another user's, or left only its claim.
             }
         }
+
+        static bool IsSettledClaim(FileInfo file) => file is { Exists: true, Extension: ClaimSuffix }
+            && (file.Length > 0 || DateTime.UtcNow - file.LastWriteTimeUtc > LongestStart);
     }
 
     private void RefuseToReplace(string name)

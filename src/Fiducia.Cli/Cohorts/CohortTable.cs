@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Tables;
+using Fiducia.Formats.Text;
 using Fiducia.Jobs;
 
 namespace Fiducia.Cli.Cohorts;
@@ -16,16 +17,18 @@ internal static class CohortTable
     private static readonly string[] FirstColumns = ["input", "folder", "outcome", "message"];
 
     /// <summary>Writes what is on disk, whichever shard made it, and again if a shard finishes meanwhile.</summary>
-    public static void Write(string folder, Cohort.Member[] members, Action<string> warn)
+    public static Standing[] Write(string folder, Cohort.Member[] members, Action<string> warn)
     {
-        Receipt?[] written, receipts = Array.ConvertAll(members, member => member.Receipt);
+        Standing[] written, found = Array.ConvertAll(members, member => member.Standing);
         do
         {
-            written = receipts;
+            written = found;
             Write(folder, members, [.. members.Zip(written, Row)], warn);
-            receipts = Array.ConvertAll(members, member => member.Receipt);
+            found = Array.ConvertAll(members, member => member.Standing);
         }
-        while (!receipts.Select(Outcome).SequenceEqual(written.Select(Outcome)));
+        while (!found.Select(standing => standing.Outcome).SequenceEqual(written.Select(standing => standing.Outcome)));
+
+        return written;
     }
 
     private static void Write(string folder, Cohort.Member[] members, OrderedDictionary<string, string>[] rows, Action<string> warn)
@@ -45,14 +48,10 @@ internal static class CohortTable
         output.Commit(warn);
     }
 
-    private static string Outcome(Receipt? receipt) => receipt is null ? "pending" : receipt.Error is null ? "done" : "failed";
-
-    private static OrderedDictionary<string, string> Row(Cohort.Member member, Receipt? receipt)
+    private static OrderedDictionary<string, string> Row(Cohort.Member member, Standing standing)
     {
-        SummaryFile? summary = receipt is { Error: null }
-            ? JsonFile.Read<SummaryFile>(Path.Combine(member.Folder, OutputFolder.SummaryName))
-            : null;
-        string[] first = [member.Input, member.Name, Outcome(receipt), receipt?.Error ?? string.Join(' ', summary?.Warnings ?? [])];
+        (Outcome outcome, string? error, SummaryFile? summary) = standing;
+        string[] first = [member.Input, member.Name, Spelling.Of(outcome), error ?? string.Join(' ', summary?.Warnings ?? [])];
         var row = new OrderedDictionary<string, string>(FirstColumns.Zip(first, KeyValuePair.Create));
         foreach ((string key, JsonElement value) in summary?.Figures?.Where(figure => figure.Key != "version") ?? [])
         {

@@ -8,8 +8,6 @@ namespace Fiducia.Cli.Cohorts;
 [Description("How one input of a cohort was run, so that the next run knows whether to do it again.")]
 internal sealed record Receipt
 {
-    private const string FileName = ".receipt.json";
-
     [Description("The program's version, the command, the input and the options.")]
     public required string Request { get; init; }
 
@@ -27,9 +25,8 @@ internal sealed record Receipt
     {
         try
         {
-            Receipt receipt = JsonFile.Read<Receipt>(Path.Combine(folder, FileName));
-            bool whole = receipt.Error is not null || File.Exists(Path.Combine(folder, OutputFolder.SummaryName));
-            return whole && receipt.Request == request && receipt.Files.All(file => Stamp(file.Key) == file.Value) ? receipt : null;
+            Receipt receipt = JsonFile.Read<Receipt>(Path.Combine(folder, OutputFolder.ReceiptName));
+            return receipt.Request == request && receipt.Files.All(file => Stamp(file.Key) == file.Value) ? receipt : null;
         }
         catch (FiduciaException)
         {
@@ -40,7 +37,7 @@ internal sealed record Receipt
     public void Save(string folder, Action<string> warn)
     {
         using var output = new OutputFolder(folder);
-        output.Json(FileName, this);
+        output.Json(OutputFolder.ReceiptName, this);
         output.Commit(warn);
     }
 

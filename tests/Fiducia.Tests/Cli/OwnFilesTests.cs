@@ -81,6 +81,36 @@ public sealed class OwnFilesTests : IDisposable
     }
 
     [Fact]
+    public void A_lone_claim_is_cleared_unless_its_run_may_be_starting()
+    {
+        File.SetLastWriteTimeUtc(temp.Write("out/.unfinished-old.lock", ""), DateTime.UtcNow.AddMinutes(-5));
+        temp.Write("out/.unfinished-new.lock", "");
+
+        Run("--no-report");
+
+        Assert.Equal([OutputLedger.FileName, ".unfinished-new.lock", "summary.json", "sums.csv"], Entries);
+    }
+
+    [Fact]
+    public void What_a_killed_run_had_put_in_place_is_not_taken_for_a_users_file()
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "A claim that is held cannot be copied there.");
+        using (var killed = new OutputFolder(temp["killed"]))
+        {
+            File.WriteAllText(killed.PathFor("sums.csv"), "x_mm\n7\n");
+            killed.Commit(Assert.Fail);
+
+            // cp heeds no lock.
+            RealReaders.Programs.Run("cp", "-R", temp["killed"], temp["out"]);
+        }
+
+        temp.Write($"out/{OutputLedger.FileName}", "");
+
+        Assert.Equal("", Run("--no-report").Error);
+        Assert.Equal([OutputLedger.FileName, "summary.json", "sums.csv"], Entries);
+    }
+
+    [Fact]
     public void A_cohort_keeps_a_users_table_and_replaces_its_own()
     {
         temp.Write("out/summary.csv", "mine");
