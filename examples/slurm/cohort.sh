@@ -36,7 +36,7 @@ fi
 tasks=$1
 shift
 
-# This shard has no inputs. It finds a misspelt option, a pattern without files or a folder that cannot be written before the wait.
+# This shard has no inputs. Before the wait, it finds a misspelt option, an empty pattern or a folder that cannot be written.
 "$@" --shard 1000000000/1000000000 >/dev/null
 
 submit() {

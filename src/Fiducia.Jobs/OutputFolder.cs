@@ -227,7 +227,7 @@ internal sealed class OutputFolder : IDisposable
         return kept;
     }
 
-    /// <summary>Removes the hidden folders and claims of killed runs, and enters in the ledger what those had put in place.</summary>
+    /// <summary>Removes the hidden folders and claims of killed runs, and enters in the ledger what they put in place.</summary>
     private void ClearAbandoned(OutputLedger ledger)
     {
         IEnumerable<string> others = new DirectoryInfo(Folder).GetFileSystemInfos(StagingPrefix + "*")

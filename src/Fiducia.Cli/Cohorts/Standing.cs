@@ -13,7 +13,7 @@ internal enum Outcome
 /// <summary>What an input's folder shows now: why it failed, its summary, or neither.</summary>
 internal sealed record Standing(Outcome Outcome, string? Error = null, SummaryFile? Summary = null)
 {
-    /// <summary>A summary may be gone while another shard replaces it, or cut short by a power failure. Then it is pending.</summary>
+    /// <summary>It is pending while another shard replaces its summary, or if a power failure cut that short.</summary>
     public static Standing Of(string folder, string request) =>
         !Directory.Exists(folder) || Receipt.FindCurrent(folder, request) is not { } receipt ? new(Outcome.Pending)
         : receipt.Error is not null ? new(Outcome.Failed, receipt.Error)

@@ -100,7 +100,8 @@ public sealed class CohortTests : IDisposable
             run.Job.Commit();
             throw new OperationCanceledException();
         }));
-        CommandRun.Of(root, TestContext.Current.CancellationToken, ["sum", .. inputs, "-o", temp["out"], "--shard", "1/3"]).Fails(130);
+        CommandRun.Of(root, TestContext.Current.CancellationToken, ["sum", .. inputs, "-o", temp["out"], "--shard", "1/3"])
+            .Fails(130);
 
         // A kill would also have left the hidden folder, and the checksums in its claim and not in the ledger.
         File.Move(temp[$"out/a/{OutputLedger.FileName}"], temp["out/a/.unfinished-killed.lock"]);
