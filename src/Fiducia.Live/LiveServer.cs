@@ -91,6 +91,7 @@ internal sealed class LiveServer : IDisposable
 
     private IgtlHandlers Handlers(SourceEntry source, bool isSource) => new(Notices.Warn)
     {
+        SendsArrays = Engine.Devices.SendsArrays,
         Received = (peer, message) =>
         {
             if (!isSource && message.Type == QueryMessage.GetTracking)

@@ -4,19 +4,54 @@ namespace Fiducia.Formats.OpenIgtLink;
 internal sealed record ArrayMessage(IReadOnlyList<int> Sizes, double[] Values) : IgtlMessage
 {
     private const byte Int8 = 2, UInt8 = 3, Int16 = 4, UInt16 = 5, Int32 = 6, UInt32 = 7, Float32 = 10, Float64 = 11;
+    private const byte LittleEndian = 2;
 
     public override string Type => "NDARRAY";
 
     public static ArrayMessage Read(ref IgtlFields fields)
     {
         byte scalar = fields.Byte();
-        var sizes = new int[fields.Byte()];
-        double count = 1;
-        foreach (ref int size in sizes.AsSpan())
+        return ReadValues(ref fields, scalar, ReadSizes(ref fields, fields.Byte()));
+    }
+
+    /// <summary>An IMAGE as slices × rows × columns × components, without the sizes that are 1, and without its geometry.</summary>
+    public static ArrayMessage ReadImage(ref IgtlFields fields)
+    {
+        // The version comes first, and the coordinate system last.
+        (_, int components, byte scalar, byte order, _) =
+            (fields.UInt16(), fields.Byte(), fields.Byte(), fields.Byte(), fields.Byte());
+        int[] sizes = ReadSizes(ref fields, 3);
+        fields.Bytes(12 * sizeof(float));
+        if (!ReadSizes(ref fields, 6).SequenceEqual([0, 0, 0, .. sizes]))
         {
-            count *= size = fields.UInt16();
+            throw new FiduciaException("it is only a part of an image");
         }
 
+        byte[] voxels = fields.Bytes(fields.Remaining).ToArray();
+        int width = scalar switch { Int8 or UInt8 => 1, Int16 or UInt16 => 2, Float64 => 8, _ => 4 };
+        for (int start = 0; order == LittleEndian && start + width <= voxels.Length; start += width)
+        {
+            voxels.AsSpan(start, width).Reverse();
+        }
+
+        var values = new IgtlFields(voxels);
+        return ReadValues(ref values, scalar, [.. new[] { sizes[2], sizes[1], sizes[0], components }.Where(size => size != 1)]);
+    }
+
+    private static int[] ReadSizes(ref IgtlFields fields, int count)
+    {
+        var sizes = new int[count];
+        foreach (ref int size in sizes.AsSpan())
+        {
+            size = fields.UInt16();
+        }
+
+        return sizes;
+    }
+
+    private static ArrayMessage ReadValues(ref IgtlFields fields, byte scalar, int[] sizes)
+    {
+        double count = sizes.Aggregate(1.0, (product, size) => product * size);
         double[] values = count <= fields.Remaining
             ? new double[(int)count] : throw new FiduciaException("it has fewer values than its sizes say");
         foreach (ref double value in values.AsSpan())

@@ -14,6 +14,9 @@ internal sealed record IgtlHandlers(Action<string> Warn)
 
     public Action<IgtlEndpoint> Disconnected { get; init; } = _ => { };
 
+    /// <inheritdoc cref="IgtlReader.SendsArrays"/>
+    public Predicate<string> SendsArrays { get; init; } = _ => false;
+
     public int MaxWaitingFrames { get; init; } = 64;
 }
 

@@ -95,7 +95,7 @@ internal sealed class IgtlPeer : IDisposable
         try
         {
             using var stream = new BufferedStream(new NetworkStream(socket));
-            var reader = new IgtlReader(stream, handlers.Warn);
+            var reader = new IgtlReader(stream, handlers.Warn) { SendsArrays = handlers.SendsArrays };
             while (reader.Read() is { } message)
             {
                 Answer(message);

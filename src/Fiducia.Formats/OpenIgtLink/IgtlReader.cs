@@ -11,6 +11,8 @@ internal sealed class IgtlReader(Stream stream, Action<string> complain)
 {
     public const int MaxBodySize = 1 << 20;
 
+    private const string Image = "IMAGE";
+
     // Room for a large 3-D image that is meant for another client.
     private const ulong MaxSkippedSize = 1UL << 32;
 
@@ -24,6 +26,7 @@ internal sealed class IgtlReader(Stream stream, Action<string> complain)
         ["RTS_TDATA"] = (ref fields) => new TrackingReplyMessage(fields.Byte() != 0),
         ["POINT"] = PointMessage.Read,
         ["NDARRAY"] = ArrayMessage.Read,
+        [Image] = ArrayMessage.ReadImage,
         ["SENSOR"] = SensorMessage.Read,
         ["STATUS"] = StatusMessage.Read,
         ["STRING"] = StringMessage.Read,
@@ -38,7 +41,13 @@ internal sealed class IgtlReader(Stream stream, Action<string> complain)
 
     private delegate IgtlMessage ContentReader(ref IgtlFields fields);
 
-    public static IReadOnlyList<string> KnownTypes => [.. Readers.Keys];
+    public static IReadOnlyList<string> KnownTypes => [.. Readers.Keys.Except([Image])];
+
+    /// <summary>
+    /// Whether a device's IMAGE is read as an array, for senders such as pyigtl that have no NDARRAY. Any other is a picture for
+    /// someone else, and counts as unknown.
+    /// </summary>
+    public Predicate<string> SendsArrays { get; init; } = _ => false;
 
     /// <summary>The next message that can be used, or null at the stream's end.</summary>
     public IgtlMessage? Read()
@@ -46,7 +55,8 @@ internal sealed class IgtlReader(Stream stream, Action<string> complain)
         while (TryFill(IgtlMessage.HeaderSize))
         {
             Header header = ParseHeader(buffer);
-            bool known = Readers.ContainsKey(header.Type), readable = known && header.Size <= MaxBodySize && header.Version <= 2;
+            bool known = header.Type == Image ? SendsArrays(header.Device) : Readers.ContainsKey(header.Type);
+            bool readable = known && header.Size <= MaxBodySize && header.Version <= 2;
             if (!(readable ? TryFill((int)header.Size) : TrySkip(header.Size)))
             {
                 break;

@@ -60,6 +60,8 @@ internal sealed class DeviceMap
 
     public string DeviceOf(Channel channel) => renamed.GetValueOrDefault(channel.Name, channel.Name);
 
+    public bool SendsArrays(string device) => byDevice.GetValueOrDefault(device) is { Kind: not ChannelKind.Pose };
+
     public Input[] InputsOf(IgtlMessage message) => [.. Candidates(message).OfType<Input>()];
 
     public Input? InputOf(TrackerReading reading) =>

@@ -91,7 +91,8 @@ public sealed class RecordingTests : IDisposable
         Assert.Equal(["Ecg", "Impedance", "XrayTip"],
             DeviceFrames.OfStudy(study, new()).Select(f => f.Array?.Device).OfType<string>().Distinct().Order());
         Assert.All(
-            Directory.GetFiles(Repository.PathOf("examples", "live")), path => Assert.Single(new LiveSetup(path).File.Sources));
+            Directory.GetFiles(Repository.PathOf("examples", "live"), "*.json"),
+            path => Assert.Single(new LiveSetup(path).File.Sources));
     }
 
     [Fact]
