@@ -6,6 +6,7 @@ using Fiducia.Jobs;
 // Work that does not stop within this time of Ctrl-C is abandoned, and its unfinished files are removed.
 var grace = TimeSpan.FromSeconds(3);
 
+WarmUp.Start();
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 using var stop = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);

@@ -204,7 +204,7 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>The earlier results that would contradict the new ones: any report, and the files of the same command.</summary>
     private string[] Stale(OutputLedger ledger, string? command)
     {
-        SummaryFile? earlier = SummaryFile.TryRead(Path.Combine(Folder, SummaryName));
+        EarlierRun? earlier = EarlierRun.Of(Path.Combine(Folder, SummaryName));
         if (earlier is not null)
         {
             ledger.Adopt(earlier);

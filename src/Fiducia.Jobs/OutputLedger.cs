@@ -20,7 +20,9 @@ internal sealed class OutputLedger : IDisposable
 
     private readonly string folder;
     private readonly FileStream file;
-    private readonly SortedDictionary<string, string> checksums = new(StringComparer.Ordinal);
+
+    // By name: as the ledger has them, and as the files are.
+    private readonly Dictionary<string, string> checksums = [], found = [];
 
     public OutputLedger(string folder)
     {
@@ -46,14 +48,15 @@ internal sealed class OutputLedger : IDisposable
 
     /// <summary>The name is that of a plain file with this content.</summary>
     public bool Holds(string name, string checksum) =>
-        Entry(name) is { Exists: true, LinkTarget: null } entry && ChecksumOf(entry.FullName) == checksum;
+        Entry(name) is { Exists: true, LinkTarget: null } entry
+        && (found.GetValueOrDefault(name) ?? (found[name] = ChecksumOf(entry.FullName))) == checksum;
 
-    public void Record(string name, string checksum) => checksums[name] = checksum;
+    public void Record(string name, string checksum) => found[name] = checksums[name] = checksum;
 
     /// <summary>
     /// Takes in the results of a release that kept no checksums. It wrote its summary last, so a file that is newer was changed.
     /// </summary>
-    public void Adopt(SummaryFile summary)
+    public void Adopt(EarlierRun run)
     {
         FileInfo last = Entry(OutputFolder.SummaryName);
         if (checksums.ContainsKey(last.Name) || !IsInOurLayout(File.ReadAllText(last.FullName)))
@@ -65,7 +68,7 @@ internal sealed class OutputLedger : IDisposable
         foreach (FileInfo entry in new DirectoryInfo(folder).EnumerateFiles())
         {
             bool listed = entry.Name == OutputFolder.ReportName ? IsOurReport(entry)
-                : entry.Name == OutputFolder.SummaryName || summary.Files?.Contains(entry.Name) == true;
+                : entry.Name == OutputFolder.SummaryName || run.Files.Contains(entry.Name);
             if (listed && entry.LastWriteTimeUtc <= finished && finished - entry.LastWriteTimeUtc < LongestRun)
             {
                 Record(entry.Name, ChecksumOf(entry.FullName));
@@ -77,9 +80,11 @@ internal sealed class OutputLedger : IDisposable
     {
         using (file)
         {
-            file.SetLength(0);
-            file.Write(Encoding.UTF8.GetBytes(string.Concat(
-                checksums.Where(entry => Entry(entry.Key).Exists).Select(entry => $"{entry.Value}  {entry.Key}\n"))));
+            // Cut afterwards, so that a kill in between loses no line.
+            file.Position = 0;
+            file.Write(Encoding.UTF8.GetBytes(string.Concat(checksums.Keys.Where(name => Entry(name).Exists)
+                .Order(StringComparer.Ordinal).Select(name => $"{checksums[name]}  {name}\n"))));
+            file.SetLength(file.Position);
         }
     }
 

@@ -2,7 +2,6 @@ using System.ComponentModel;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Fiducia.Formats.Json;
-using Fiducia.Formats.Text;
 
 namespace Fiducia.Jobs;
 
@@ -22,26 +21,17 @@ internal sealed record SummaryFile
     [JsonExtensionData]
     public Dictionary<string, JsonElement>? Figures { get; set; }
 
-    /// <summary>The command and the files, or null unless this is a summary of ours. Every rerun asks, so it must start quickly.</summary>
+    /// <summary>Null unless the file is a summary of ours.</summary>
     public static SummaryFile? TryRead(string path)
     {
         try
         {
-            using JsonDocument? document = File.Exists(path) ? JsonFile.Parse(InputFile.Open(path), path) : null;
-            return document?.RootElement is { ValueKind: JsonValueKind.Object } root
-                && root.TryGetProperty("warnings", out _) && root.TryGetProperty("command", out JsonElement command)
-                && command.ToString().StartsWith("fiducia ", StringComparison.Ordinal)
-                ? new SummaryFile { Command = command.ToString(), Files = FilesOf(root), Warnings = [] }
-                : null;
+            return File.Exists(path) && JsonFile.Read<SummaryFile>(path) is var summary
+                && summary.Command.StartsWith("fiducia ", StringComparison.Ordinal) ? summary : null;
         }
         catch (FiduciaException)
         {
             return null;
         }
     }
-
-    private static string[]? FilesOf(JsonElement root) =>
-        root.TryGetProperty("files", out JsonElement files) && files.ValueKind == JsonValueKind.Array
-            ? [.. files.EnumerateArray().Select(file => file.ToString())]
-            : null;
 }

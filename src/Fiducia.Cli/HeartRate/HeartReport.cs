@@ -69,7 +69,7 @@ internal static class HeartReport
     {
         start = wave.Start,
         rate = FormattableString.Invariant($"{wave.Rate:R}"),
-        floats = Convert.ToBase64String(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(wave.Points))),
+        floats = MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(wave.Points)).ToArray(),
     };
 
     private static double? Round(double? value) => value is { } known ? Math.Round(known, 2) + 0.0 : null;

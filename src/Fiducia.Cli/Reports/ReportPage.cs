@@ -18,7 +18,10 @@ internal sealed class ReportPage(string title)
     // The default encoder escapes < and >, so no text can close the script element.
     private static readonly PlainJson ForScripts = new() { Encoder = JavaScriptEncoder.Default, Round = Shortened };
 
-    private readonly StringBuilder figures = new(), body = new();
+    private readonly StringBuilder figures = new();
+
+    // In UTF-8, piece by piece: copying a chart's megabytes from string to string took a third of a short run.
+    private readonly List<ReadOnlyMemory<byte>> body = [];
     private readonly List<string> scripts = [];
 
     public static string ProgramVersion { get; } = typeof(ReportPage).Assembly.GetName().Version!.ToString(3);
@@ -31,7 +34,7 @@ internal sealed class ReportPage(string title)
 
     public string Subtitle { get; set; } = "";
 
-    public bool IsEmpty => figures.Length + body.Length == 0;
+    public bool IsEmpty => figures.Length + body.Count == 0;
 
     /// <summary>A .js, .css or .html file of this project, or plotly.js, by its file name.</summary>
     public static string Resource(string name)
@@ -48,9 +51,9 @@ internal sealed class ReportPage(string title)
         return this;
     }
 
-    public ReportPage Heading(string text) => Add(Element("h2", text));
+    public ReportPage Heading(string text) => Add(Element("h2", text) + "\n");
 
-    public ReportPage Note(string text) => Add(Element("p", text));
+    public ReportPage Note(string text) => Add(Element("p", text) + "\n");
 
     /// <summary>Each cell is shown as <see cref="TableText"/> says.</summary>
     public ReportPage Table(string title, IEnumerable<string> columns, IEnumerable<object?[]> rows)
@@ -63,7 +66,7 @@ internal sealed class ReportPage(string title)
             .Select(row => $"<tr>{string.Concat(row.Select((cell, i) => Element("td", cell, alignments[i])))}</tr>\n");
         string? note = shown.Count > MaxTableRows ? $"Only the first {MaxTableRows} rows are shown." : null;
         string table = $"<table><thead><tr>{head}</tr></thead><tbody>{string.Concat(lines)}</tbody></table>";
-        return Card(title, $"<div class=scroll>{table}</div>", note, half: false);
+        return Add($"{CardStart(title, note, half: false)}<div class=scroll>{table}</div></section>\n");
     }
 
     /// <summary>
@@ -80,8 +83,10 @@ internal sealed class ReportPage(string title)
 
     public void Write(string path, IEnumerable<string> warnings)
     {
-        using var page = new StreamWriter(path);
-        page.Write($"""
+        using FileStream page = File.Create(path);
+        void Put(string text) => page.Write(Encoding.UTF8.GetBytes(text));
+
+        Put($"""
             <!doctype html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="{Policy}">
@@ -91,24 +96,22 @@ internal sealed class ReportPage(string title)
             {string.Concat(warnings.Select(warning => Element("p", warning, " class=warning")))}
 
             """);
-        page.Write(body);
-        page.Write($"</main><footer>Fiducia {ProgramVersion}. Research software, not a medical device.</footer>\n");
+        body.ForEach(piece => page.Write(piece.Span));
+        Put($"</main><footer>Fiducia {ProgramVersion}. Research software, not a medical device.</footer>\n");
         if (scripts.Count > 0)
         {
             foreach (string name in scripts.Distinct().Prepend("plotly.js"))
             {
-                // As bytes: decoding and encoding plotly.js would take longer than a small analysis.
                 using Stream script = Open(name);
-                page.Write("<script>");
-                page.Flush();
-                script.CopyTo(page.BaseStream);
-                page.Write("</script>\n");
+                Put("<script>");
+                script.CopyTo(page);
+                Put("</script>\n");
             }
 
-            page.Write($"<script>fiducia.start({ForScripts.ToText(Palette)});</script>\n");
+            Put($"<script>fiducia.start({ForScripts.ToText(Palette)});</script>\n");
         }
 
-        page.Write("</body></html>\n");
+        Put("</body></html>\n");
     }
 
     private static Stream Open(string name) =>
@@ -122,6 +125,9 @@ internal sealed class ReportPage(string title)
     private static string Element(string tag, string? text, string attributes = "") =>
         text is null ? "" : $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>";
 
+    private static string CardStart(string title, string? note, bool half) =>
+        $"<section class=\"card{(half ? " half" : "")}\">{Element("h3", title)}{Element("p", note)}";
+
     private static string Alignment(List<string[]> rows, int column) =>
         rows.All(row => row.ElementAtOrDefault(column) is null or "" or [>= '0' and <= '9' or '-' or '+', ..])
             ? " class=number"
@@ -130,16 +136,14 @@ internal sealed class ReportPage(string title)
     private ReportPage Custom(string title, string? scriptFile, string view, object data, string? note, bool half)
     {
         scripts.AddRange(["report.js", scriptFile ?? "report.js"]);
-        string json = ForScripts.ToText(data);
-        return Card(title, $"<div data-view=\"{view}\"></div><script type=\"application/json\">{json}</script>", note, half);
+        Add($"{CardStart(title, note, half)}<div data-view=\"{view}\"></div><script type=\"application/json\">");
+        body.Add(ForScripts.ToBytes(data));
+        return Add("</script></section>\n");
     }
-
-    private ReportPage Card(string title, string content, string? note, bool half) =>
-        Add($"<section class=\"card{(half ? " half" : "")}\">{Element("h3", title)}{Element("p", note)}{content}</section>");
 
     private ReportPage Add(string markup)
     {
-        body.Append(markup).Append('\n');
+        body.Add(Encoding.UTF8.GetBytes(markup));
         return this;
     }
 }

@@ -24,7 +24,7 @@ internal sealed class PlainJson
 
     public JavaScriptEncoder Encoder { get; init; } = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
 
-    public string ToText(object? value)
+    public ReadOnlyMemory<byte> ToBytes(object? value)
     {
         var bytes = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(bytes, new JsonWriterOptions { Encoder = Encoder }))
@@ -32,10 +32,12 @@ internal sealed class PlainJson
             Write(writer, value, []);
         }
 
-        return Encoding.UTF8.GetString(bytes.WrittenSpan);
+        return bytes.WrittenMemory;
     }
 
-    public JsonNode? ToNode(object? value) => JsonNode.Parse(ToText(value));
+    public string ToText(object? value) => Encoding.UTF8.GetString(ToBytes(value).Span);
+
+    public JsonNode? ToNode(object? value) => JsonNode.Parse(ToBytes(value).Span);
 
     private void Write(Utf8JsonWriter writer, object? value, Dictionary<Type, Member[]> known)
     {

@@ -1,5 +1,4 @@
 using System.Xml;
-using System.Xml.Linq;
 using Fiducia.Formats.Poses;
 using Fiducia.Formats.Text;
 using Fiducia.Geometry;
@@ -60,12 +59,8 @@ internal sealed class PlusConfiguration
         string[] ends = transform.Frames.PlusEnds;
         IEnumerable<string> rows =
             PoseNumbers.ToHomogeneous(transform.Pose!.Value).Chunk(4).Select(row => PoseNumbers.FormatList(row));
-        XAttribute?[] more =
-        [
-            transform.Residual is { } residual ? new("Error", PoseNumbers.FormatList([Math.Round(residual, 6)])) : null,
-            transform.Uncertain is { } uncertain ? new("Covariance", PoseCovariance.Format(uncertain)) : null,
-        ];
-        string rest = string.Concat(more.OfType<XAttribute>().Select(one => $"\n      {one}"));
+        string rest = Optional("Error", transform.Residual is { } error ? PoseNumbers.FormatList([Math.Round(error, 6)]) : null)
+            + Optional("Covariance", transform.Uncertain is { } uncertain ? PoseCovariance.Format(uncertain) : null);
         File.WriteAllText(path, $"""
             <PlusConfiguration version="2.1">
               <CoordinateDefinitions>
@@ -80,6 +75,8 @@ internal sealed class PlusConfiguration
     /// <summary>The file as one of poses: its landmarks, or without any its transforms.</summary>
     public IEnumerable<PoseReading> Readings() => landmarks.Count > 0 ? landmarks
         : transforms.Select(one => new PoseReading($"{one.Frames.From}To{one.Frames.To}", 0, one.Pose, Freedom.Full));
+
+    private static string Optional(string name, string? numbers) => numbers is null ? "" : $"\n      {name}=\"{numbers}\"";
 
     private static Predicate<string> Has(string head) => part => head.Contains(part, StringComparison.OrdinalIgnoreCase);
 

@@ -10,6 +10,9 @@ internal sealed class LineReader(Stream stream, string name, bool binaryFollows 
     private int start, end;
     private bool afterReturn;
 
+    // Asking a file for its length is a system call.
+    private long? length;
+
     public string Name => name;
 
     /// <summary>The number of the line just read, from 1.</summary>
@@ -19,7 +22,7 @@ internal sealed class LineReader(Stream stream, string name, bool binaryFollows 
     public bool IsUnterminated { get; private set; }
 
     /// <summary>The share of the file read so far, from 0 to 1; 0 for a pipe.</summary>
-    public double Progress => stream.CanSeek && stream.Length > 0 ? (double)stream.Position / stream.Length : 0;
+    public double Progress => (length ??= stream.CanSeek ? stream.Length : 0) > 0 ? stream.Position / (double)length : 0;
 
     public bool IsSeekable => stream.CanSeek;
 

@@ -7,14 +7,14 @@ internal static class Units
 {
     private static readonly SearchValues<char> BeforeUnit = SearchValues.Create("_ ([/.");
 
-    private static readonly Dictionary<string, (string Quantity, double Size)> Known = Tabulate(
-        ("length", [("m", 1), ("cm", 1e-2), ("mm", 1e-3), ("um", 1e-6), ("µm", 1e-6), ("in", 0.0254), ("inch", 0.0254)]),
-        ("time", [("h", 3600), ("min", 60), ("s", 1), ("sec", 1), ("ms", 1e-3), ("us", 1e-6), ("µs", 1e-6), ("ns", 1e-9)]),
+    private static readonly Dictionary<string, Unit> Known = Tabulate(
+        ("length", [("m", 1), ("cm", 1e-2), ("mm", 1e-3), ("um", 1e-6), ("in", 0.0254), ("inch", 0.0254)]),
+        ("time", [("h", 3600), ("min", 60), ("s", 1), ("sec", 1), ("ms", 1e-3), ("us", 1e-6), ("ns", 1e-9)]),
         ("angle", [("rad", 1), ("deg", Math.PI / 180)]),
         ("impedance", [("kohm", 1e3), ("ohm", 1), ("ohms", 1), ("mohm", 1e-3)]),
-        ("field", [("T", 1), ("mT", 1e-3), ("uT", 1e-6), ("µT", 1e-6), ("nT", 1e-9), ("pT", 1e-12), ("fT", 1e-15)]),
-        ("current", [("A", 1), ("mA", 1e-3), ("uA", 1e-6), ("µA", 1e-6)]),
-        ("voltage", [("V", 1), ("mV", 1e-3), ("uV", 1e-6), ("µV", 1e-6)]),
+        ("field", [("T", 1), ("mT", 1e-3), ("uT", 1e-6), ("nT", 1e-9), ("pT", 1e-12), ("fT", 1e-15)]),
+        ("current", [("A", 1), ("mA", 1e-3), ("uA", 1e-6)]),
+        ("voltage", [("V", 1), ("mV", 1e-3), ("uV", 1e-6)]),
         ("frequency", [("kHz", 1e3), ("Hz", 1), ("bpm", 1.0 / 60)]),
         ("pressure", [("mmHg", 133.322), ("kPa", 1e3)]));
 
@@ -36,8 +36,20 @@ internal static class Units
             && a.Quantity == b.Quantity ? a.Size / b.Size : null;
     }
 
-    private static Dictionary<string, (string, double)> Tabulate(
-        params (string Name, (string Name, double Size)[] Units)[] quantities) =>
-        quantities.SelectMany(quantity => quantity.Units, (quantity, unit) => (Spelling.Key(unit.Name), (quantity.Name, unit.Size)))
-            .ToDictionary();
+    private static Dictionary<string, Unit> Tabulate(params (string Name, (string Name, double Size)[] Units)[] quantities)
+    {
+        Dictionary<string, Unit> known = [];
+        foreach ((string quantity, (string, double)[] units) in quantities)
+        {
+            foreach ((string name, double size) in units)
+            {
+                // A key has the Greek letter for the micro sign.
+                known[Spelling.Key(name)] = known[Spelling.Key(name).Replace('u', 'μ')] = new(quantity, size);
+            }
+        }
+
+        return known;
+    }
+
+    private sealed record Unit(string Quantity, double Size);
 }

@@ -72,9 +72,10 @@ internal sealed class HeartPreview
     internal sealed class Wave(int stride, long first, long end, double start, double rate)
     {
         private long position;
+        private int gathered;
         private double extreme = double.NaN, level;
 
-        public List<float> Points { get; } = [];
+        public List<float> Points { get; } = new((int)((end - first) / stride));
 
         /// <summary>The time of the first point.</summary>
         public double Start => start + (first + (stride - 1) / 2.0) / rate;
@@ -89,9 +90,10 @@ internal sealed class HeartPreview
             {
                 double sample = samples[(int)i];
                 extreme = double.IsNaN(extreme) || Math.Abs(sample - level) > Math.Abs(extreme - level) ? sample : extreme;
-                if ((position + i - first) % stride == stride - 1)
+                if (++gathered == stride)
                 {
                     Points.Add((float)extreme);
+                    gathered = 0;
                     (level, extreme) = (double.IsFinite(extreme) ? double.Lerp(level, extreme, 0.1) : level, double.NaN);
                 }
             }

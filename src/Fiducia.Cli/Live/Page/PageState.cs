@@ -1,4 +1,3 @@
-using System.Text;
 using Fiducia.Cli.Catheters;
 using Fiducia.Formats.Json;
 using Fiducia.Geometry;
@@ -52,7 +51,7 @@ internal static class PageState
         });
     }
 
-    private static byte[] Serialize(object value) => Encoding.UTF8.GetBytes(new PlainJson().ToText(value));
+    private static byte[] Serialize(object value) => new PlainJson().ToBytes(value).ToArray();
 
     private static object Describe(Shown item) => new
     {

@@ -88,8 +88,8 @@ internal sealed class EcgDetector(double rate, string? unit, double pace = 1)
     protected override void FindPeaks(ReadOnlySpan<double> samples, long start)
     {
         // The running sums start afresh each step, so the rounding error of a huge artefact does not outlive it.
-        double once = TensorPrimitives.Sum(power.Window(start - Smoothing, Smoothing));
-        double twice = TensorPrimitives.Sum(smoothed.Window(start - Smoothing, Smoothing));
+        double once = power.Sum(start - Smoothing, Smoothing);
+        double twice = smoothed.Sum(start - Smoothing, Smoothing);
         for (int i = 0; i < samples.Length; i++)
         {
             long n = start + i;
@@ -272,7 +272,7 @@ internal sealed class EcgDetector(double rate, string? unit, double pace = 1)
     private (long Index, int Sign) MainDeflection(long centre)
     {
         var wave = wide.Around(centre, WaveReach);
-        double baseline = TensorPrimitives.Sum(wide.Around(centre, BaselineReach)) / (2 * BaselineReach + 1);
+        double baseline = wide.Mean(centre - BaselineReach, 2 * BaselineReach + 1);
         int top = 0, bottom = 0;
         for (int i = 1; i < wave.Length; i++)
         {

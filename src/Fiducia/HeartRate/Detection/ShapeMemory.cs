@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using Fiducia.Numerics;
 
 namespace Fiducia.HeartRate.Detection;
 
@@ -23,11 +23,11 @@ internal sealed class ShapeMemory
     public static double Likeness(Trace trace, long index, long otherIndex)
     {
         var wave = trace.Around(index, Reach + Slack);
-        double energy = TensorPrimitives.SumOfSquares(wave), best = 0;
+        double energy = Energy(wave), best = 0;
         for (int shift = -Slack; shift <= Slack; shift++)
         {
             var other = trace.Around(otherIndex + shift, Reach + Slack);
-            best = Math.Max(best, Likeness(TensorPrimitives.Dot(wave, other), energy, TensorPrimitives.SumOfSquares(other)));
+            best = Math.Max(best, Likeness(Dense.Dot(wave, other), energy, Energy(other)));
         }
 
         return best;
@@ -59,8 +59,10 @@ internal sealed class ShapeMemory
             shape.Samples[i] += (wave[i] - shape.Samples[i]) / shape.Sightings;
         }
 
-        shape.Energy = TensorPrimitives.SumOfSquares<double>(shape.Samples);
+        shape.Energy = Energy(shape.Samples);
     }
+
+    private static double Energy(ReadOnlySpan<double> wave) => Dense.Dot(wave, wave);
 
     /// <summary>2·x·y / (x·x + y·y): 1 for equal waves, and less as they differ in shape or size.</summary>
     private static double Likeness(double product, double energy, double otherEnergy) => 2 * product / (energy + otherEnergy);
@@ -68,7 +70,7 @@ internal sealed class ShapeMemory
     private (Shape? Shape, double Likeness, long Start) Nearest(Trace trace, long index, int leastSightings)
     {
         (Shape? Shape, double Likeness, long Start) best = default;
-        double energy = TensorPrimitives.SumOfSquares(trace.Window(index - Reach - Slack - 1, Length));
+        double energy = Energy(trace.Window(index - Reach - Slack - 1, Length));
         for (long start = index - Reach - Slack; start <= index - Reach + Slack; start++)
         {
             var wave = trace.Window(start, Length);
@@ -77,7 +79,7 @@ internal sealed class ShapeMemory
             {
                 double likeness = shape.Sightings < leastSightings
                     ? 0
-                    : Likeness(TensorPrimitives.Dot(wave, shape.Samples), energy, shape.Energy);
+                    : Likeness(Dense.Dot(wave, shape.Samples), energy, shape.Energy);
                 if (likeness > best.Likeness)
                 {
                     best = (shape, likeness, start);

@@ -25,7 +25,9 @@ internal sealed class Trace
 
     public ReadOnlySpan<double> Around(long centre, int reach) => Window(centre - reach, 2 * reach + 1);
 
-    public double Mean(long start, int length)
+    public double Mean(long start, int length) => Sum(start, length) / length;
+
+    public double Sum(long start, int length)
     {
         double sum = 0;
         foreach (double sample in Window(start, length))
@@ -33,7 +35,7 @@ internal sealed class Trace
             sum += sample;
         }
 
-        return sum / length;
+        return sum;
     }
 
     /// <summary>The range of the means of consecutive blocks.</summary>
