@@ -39,10 +39,10 @@ internal static class CommandOptions
 
     /// <summary>One of an enum's values, spelt in lower case with hyphens.</summary>
     public static Option<T> Choice<T>(string name, string description, T fallback)
-        where T : struct, Enum => Parsed(name, description, Choices<T>(), Spelling.Parse<T>).WithDefault(fallback);
+        where T : struct, Enum => Parsed(name, description, Choices(typeof(T)), Spelling.Parse<T>).WithDefault(fallback);
 
     public static Option<T?> OptionalChoice<T>(string name, string description)
-        where T : struct, Enum => Parsed<T?>(name, description, Choices<T>(), text => Spelling.Parse<T>(text));
+        where T : struct, Enum => Parsed<T?>(name, description, Choices(typeof(T)), text => Spelling.Parse<T>(text));
 
     public static Option<string?> File(string name, string description) =>
         new(name) { Description = description, HelpName = "FILE" };
@@ -95,8 +95,7 @@ internal static class CommandOptions
             ? (int)value
             : throw new FiduciaException($"{text} must be a whole number.");
 
-    private static string Choices<T>()
-        where T : struct, Enum => string.Join('|', Enum.GetValues<T>().Select(Spelling.Of));
+    private static string Choices(Type type) => string.Join('|', Enum.GetValues(type).Cast<Enum>().Select(Spelling.Word));
 
     private static T? OrRefuse<T>(ArgumentResult result, string name, Func<T> parse)
     {

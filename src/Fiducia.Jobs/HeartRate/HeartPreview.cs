@@ -94,7 +94,7 @@ internal sealed class HeartPreview
                 {
                     Points.Add((float)extreme);
                     gathered = 0;
-                    (level, extreme) = (double.IsFinite(extreme) ? double.Lerp(level, extreme, 0.1) : level, double.NaN);
+                    (level, extreme) = (double.IsFinite(extreme) ? level + 0.1 * (extreme - level) : level, double.NaN);
                 }
             }
 

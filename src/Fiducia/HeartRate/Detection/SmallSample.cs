@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Fiducia.HeartRate.Detection;
@@ -10,7 +9,6 @@ internal static class SmallSample
     /// An interpolated quantile of a few dozen numbers. The k-th smallest is the largest that has at most k below it, and counting
     /// those by vectors is several times as fast as sorting, whose branches cannot be predicted.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Quantile(ReadOnlySpan<double> values, double share)
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
