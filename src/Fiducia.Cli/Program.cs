@@ -11,7 +11,12 @@ Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false
 using var stop = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-return FiduciaCommand.Run(args, new Terminal(Console.Out, Console.Error, stop.Token) { IsInteractive = !Console.IsErrorRedirected });
+return FiduciaCommand.Run(args, new Terminal(Console.Out, Console.Error, stop.Token)
+{
+    IsInteractive = !Console.IsErrorRedirected,
+    SecondsBetweenLogLines =
+        Environment.GetEnvironmentVariable("FIDUCIA_PROGRESS") == "often" ? 0.25 : Terminal.UsualSecondsBetweenLogLines,
+});
 
 void Stop(PosixSignalContext signal)
 {

@@ -13,7 +13,7 @@ public class NoticeTests
             .Where(library => library.Value.GetProperty("type").GetString() == "package" && library.Value.TryGetProperty("runtime", out _))
             .Select(library => library.Name.Split('/')[0])];
 
-        Assert.Contains("Plotly.NET", bundled);
+        Assert.Contains("MathNet.Numerics", bundled);
         Assert.All(bundled, package => Assert.Contains($"`{package}`", notices));
     }
 }

@@ -8,6 +8,8 @@ namespace Fiducia.Cli.Running;
 /// </summary>
 internal sealed class Terminal : InvocationConfiguration
 {
+    public const double UsualSecondsBetweenLogLines = 5;
+
     private const int BarWidth = 24;
 
     private readonly Lock gate = new();
@@ -22,8 +24,11 @@ internal sealed class Terminal : InvocationConfiguration
 
     public CancellationToken Cancellation { get; }
 
-    /// <summary>A person is watching, so progress redraws one line. A log gets a line every few seconds.</summary>
+    /// <summary>A person is watching, so progress redraws one line. A log gets a line now and then.</summary>
     public bool IsInteractive { get; init; }
+
+    /// <summary>How often a log gets a line of progress. A program that draws its own bar asks for more.</summary>
+    public double SecondsBetweenLogLines { get; init; } = UsualSecondsBetweenLogLines;
 
     public void Say(string line) => Write(Output, line);
 
@@ -36,7 +41,7 @@ internal sealed class Terminal : InvocationConfiguration
     /// <summary>Shows the share done, from 0 to 1. Cheap enough to call for every sample.</summary>
     public void ShowProgress(string label, double share)
     {
-        if (Stopwatch.GetElapsedTime(lastProgress).TotalSeconds < (IsInteractive ? 0.1 : 5))
+        if (Stopwatch.GetElapsedTime(lastProgress).TotalSeconds < (IsInteractive ? 0.1 : SecondsBetweenLogLines))
         {
             return;
         }

@@ -6,7 +6,7 @@ namespace Fiducia.Jobs.Magnetometers;
 /// <summary><c>fiducia array locate</c>: each sensor's pose and gains, from the fields of coils.</summary>
 public static class ArrayLocateJob
 {
-    /// <summary>Writes sensors.csv and positions.tsv, and coils.csv if there are coils to find.</summary>
+    /// <summary>Writes sensors.csv and positions.tsv, coils.csv if there are coils to find, and head.csv if those were digitised.</summary>
     /// <param name="array">An array.json, or its folder.</param>
     /// <param name="output">The folder for the results.</param>
     /// <param name="options">Null takes the defaults.</param>
@@ -35,6 +35,7 @@ public static class ArrayLocateJob
         }
 
         Write(job, solution, input.Layout);
+        WriteHead(job, new HeadTracker(input.Setup), solution.Coils);
         ArrayFindings.WriteFoundSchedule(job, input);
         job.Summarize(new { method = options.Fit.Method });
         ArrayFindings.Summarize(job, solution);
@@ -57,6 +58,23 @@ public static class ArrayLocateJob
         }
 
         return score;
+    }
+
+    // Without digitised places, one pose of the head would say nothing.
+    private static void WriteHead(JobContext job, HeadTracker tracker, IReadOnlyList<SourceCoil> coils)
+    {
+        if (tracker is { HasEnoughCoils: true, IsDigitised: true }
+            && tracker.Add(double.NaN, [.. coils.Select(coil => coil.Source)], coils).Concat(tracker.Flush()).ToList() is [var head])
+        {
+            using var table = job.Output.Table("head.csv", ArrayWriter.HeadColumns);
+            table.Head(head);
+            job.Summarize(new { head_digitised = true });
+            if (head.Status is not (ArrayStatus.Ok or ArrayStatus.Degraded))
+            {
+                job.Warn("The head's pose is not to be trusted: fewer than three coils were sound, "
+                    + "or they did not keep their digitised distances. See head.csv and coils.csv.");
+            }
+        }
     }
 
     private static void Write(JobContext job, ArraySolution solution, FilPositions? layout)

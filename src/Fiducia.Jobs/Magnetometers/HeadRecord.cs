@@ -34,6 +34,7 @@ internal sealed class HeadRecord(JobContext job, HeadTracker tracker) : IDisposa
         tracker.Flush().ForEach(Add);
         job.Summarize(new
         {
+            head_digitised = IsDigitised,
             head_poses = Poses,
             lost_head_poses = Lost,
             largest_head_shift_mm = LargestShift,

@@ -91,7 +91,7 @@ public sealed class DeviceRecordingTests : IDisposable
         string text = Assert.Throws<FiduciaException>(() => Read(temp.Write(name, new byte[64]))).Message;
 
         Assert.Contains(message, text);
-        Assert.Contains(ArrayRecording.MneExport, text);
+        Assert.Contains("fiducia.array.locate(", text);
     }
 
     [Theory]

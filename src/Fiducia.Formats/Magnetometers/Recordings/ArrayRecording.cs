@@ -9,16 +9,6 @@ internal sealed class ArrayRecording(
     IDisposable file, ChannelName[] channels, IEnumerable<(double Time, double[] Values)> samples, Func<double> progress)
     : IDisposable
 {
-    /// <summary>Exports any recording that MNE reads as the tables that are read here.</summary>
-    public const string MneExport = """
-        import mne, numpy as np
-        raw = mne.io.read_raw("run.fif").pick("mag", exclude="bads")
-        header = ",".join(["time_s"] + [f"{name}_T" for name in raw.ch_names])
-        np.savetxt("recording.csv", np.c_[raw.times, raw.get_data().T], "%.9g", ",", header=header, comments="")
-        rows = [[ch["ch_name"], *1000 * ch["loc"][:3], *ch["loc"][9:12]] for ch in raw.info["chs"]]
-        np.savetxt("positions.tsv", rows, "%s", "\t", header="name\tPx\tPy\tPz\tOx\tOy\tOz", comments="")
-        """;
-
     private static readonly string[] MneFormats = [".fif", ".fif.gz", ".ds", ".meg4", ".con", ".sqd", ".mrk", ".kdf", ".bin"];
 
     public ChannelName[] Channels => channels;
@@ -61,7 +51,7 @@ internal sealed class ArrayRecording(
         }
     }
 
-    /// <summary>Refuses a format that only MNE reads, and says how to export it.</summary>
+    /// <summary>Refuses a format that only MNE reads, and says how to open it.</summary>
     public static void RequireReadable(string path)
     {
         bool isBin = path.EndsWith(".bin", StringComparison.OrdinalIgnoreCase);
@@ -70,10 +60,10 @@ internal sealed class ArrayRecording(
             && Path.Exists(path) && !(isBin && File.Exists(list)))
         {
             string cause = isBin
-                ? $"has no {Path.GetFileName(list)} beside it, which a FIL recording needs. If it is from another system, export"
-                : "is in a format that MNE reads. Export";
-            throw new FiduciaException($"{path} {cause} it in Python, "
-                + $"and name the two files as \"recording\" and \"positions\" in array.json:\n\n{MneExport}\n");
+                ? $"has no {Path.GetFileName(list)} beside it, which a FIL recording needs. If it is from another system, open"
+                : "is in a format that MNE reads. Open";
+            throw new FiduciaException($"{path} {cause} it with MNE, and give it to Fiducia's Python package: "
+                + "fiducia.array.locate(mne.io.read_raw(\"run.fif\"), setup=\"array.json\").");
         }
     }
 
