@@ -86,10 +86,12 @@ def test_a_study_may_be_a_dictionary_with_frames_and_paths(study):
 
     result = fiducia.catheter.locate(content, truth=study["truth"], report=False)
 
-    assert result.table.equals(fiducia.catheter.locate(study, report=False).table)
-    assert result.summary["rms_mm"] < 2
+    expected = fiducia.catheter.locate(study, truth="truth.csv.gz", report=False)
+    assert result.table.equals(expected.table)
+    assert result.summary["rms_mm"] == expected.summary["rms_mm"]
 
 
+@pytest.mark.filterwarnings("ignore:.*outside-region")
 def test_a_result_stands_for_the_file_that_it_wrote():
     phantom = fiducia.tracker.simulate(rows=600)
     check = phantom["check"]
@@ -101,6 +103,7 @@ def test_a_result_stands_for_the_file_that_it_wrote():
     assert rms(corrected.positions) < rms(fiducia.positions(check)) / 2
 
 
+@pytest.mark.filterwarnings("ignore:No error is stated")
 def test_vectors_pairs_and_lists_become_flags():
     tool, reference = "examples/tools/endoscope.json", json.loads(Path("examples/tools/cranial-reference.json").read_text())
     shift = np.eye(4)

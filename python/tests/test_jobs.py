@@ -29,7 +29,7 @@ CASES = [
     ("tracker assess", TRACKER + "freehand.csv", dict(compare=[TRACKER + "no-metal.csv"]), "errors"),
     ("tracker fit", TRACKER + "check.csv", dict(order=2, ignore_direction=True), "residuals"),
     ("tracker correct", TRACKER + "check.csv", dict(model=TRACKER + "model.json"), "poses"),
-    ("tracker convert", TRACKER + "sweep-tracker.csv", dict(select="A", relative_to="B"), "poses"),
+    ("tracker convert", TRACKER + "sweep-tracker.csv", dict(select="A", dof=3), "poses"),
     ("tracker simulate", None, dict(rows=100, seed=3), None),
     ("tool track", TOOLS + "shaver-readings.csv", dict(tool=TOOLS + "shaver.json"), "tip"),
     ("tool pivot", TOOLS + "pivot.csv", dict(method="least-squares"), "residuals"),
@@ -101,8 +101,8 @@ def test_a_function_gives_its_commands_results(job, given, options, main):
         Path("typed/report.html").read_bytes().decode() if Path("typed/report.html").exists() else None)
     for name, table in result.tables.items():
         [file] = [path for path in Path("typed").glob(f"{name}.*") if path.suffix in (".csv", ".tsv", ".gz")]
-        numbers = table.select_dtypes("number")
-        assert np.array_equal(numbers, pd.read_csv(file, sep=None, engine="python")[numbers.columns], equal_nan=True)
+        numbers, written = table.select_dtypes("number"), pd.read_csv(file, sep="\t" if file.suffix == ".tsv" else ",")
+        assert np.array_equal(numbers, written[numbers.columns], equal_nan=True)
     if main:
         assert result.table is result[main]
 
