@@ -29,19 +29,21 @@ internal sealed class StartBenchmark : IBenchmark
         foreach (string[] job in new[] { ["tool", "pivot", poses], new[] { "heart", "rate", ecg } })
         {
             double[] seconds = Timing.Compare(ShortRounds, Contenders(job));
-            Print($"{job[0]} {job[1]}: seconds, and the first build's time over each", builds, seconds, each => seconds[0] / each);
+            Console.WriteLine($"{job[0]} {job[1]}: seconds, and the first build's time over each");
+            Print(builds, seconds, each => seconds[0] / each);
         }
 
         List<double> filter = [];
-        double[] whole = Timing.Compare(LongRounds, [.. Contenders("catheter", "locate", study), () => filter.Add(FilterSeconds(study))]);
+        double[] whole =
+            Timing.Compare(LongRounds, [.. Contenders("catheter", "locate", study), () => filter.Add(FilterSeconds(study))]);
         double alone = Timing.Percentile(filter.Skip(1), 50);
-        Print($"catheter locate: seconds, and each over the {alone:0.00} s of today's filter, warm", builds, whole, each => each / alone);
+        Console.WriteLine($"catheter locate: seconds, and each over the {alone:0.00} s of today's filter, warm");
+        Print(builds, whole, each => each / alone);
         scratch.Delete(recursive: true);
     }
 
-    private static void Print(string title, string[] builds, double[] seconds, Func<double, double> ratio)
+    private static void Print(string[] builds, double[] seconds, Func<double, double> ratio)
     {
-        Console.WriteLine(title);
         foreach ((string build, double each) in builds.Zip(seconds))
         {
             Console.WriteLine($"  {each,7:0.000} {ratio(each),6:0.00}  {build}");

@@ -4,7 +4,9 @@ using Fiducia.Formats.Text;
 
 namespace Fiducia.Jobs;
 
-/// <summary>What a folder's summary.json says was written there. Every rerun asks, so this does without the slower serializer.</summary>
+/// <summary>
+/// What a folder's summary.json says was written there. Every rerun asks, so this does without the slower serializer.
+/// </summary>
 internal sealed record EarlierRun(string Command, string[] Files)
 {
     /// <summary>Null unless the file is a summary of ours.</summary>

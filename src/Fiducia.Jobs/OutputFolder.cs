@@ -101,6 +101,8 @@ internal sealed class OutputFolder : IDisposable
 
     public TableWriter Table(string name, IEnumerable<string> columns) => TableWriter.Create(PathFor(name), columns);
 
+    public Stream CreateReport() => File.Create(PathFor(ReportName));
+
     public void Json(string name, object value) => JsonFile.Write(PathFor(name), value);
 
     /// <summary>Moves the files into place.</summary>

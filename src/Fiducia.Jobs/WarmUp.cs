@@ -30,7 +30,8 @@ internal static class WarmUp
             table.Vector(Vec3.UnitX).EndRow();
         }
 
-        string summary = JsonFile.Format(JsonFile.ToFigures(new { Unit = "mm", Places = track.Poses().Select(pose => pose.Position) }));
+        string summary =
+            JsonFile.Format(JsonFile.ToFigures(new { Unit = "mm", Places = track.Poses().Select(pose => pose.Position) }));
         using JsonDocument again = JsonFile.Parse(new MemoryStream(Encoding.UTF8.GetBytes(summary)), "");
         return SHA256.HashData(csv.ToArray());
     }

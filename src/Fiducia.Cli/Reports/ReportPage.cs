@@ -81,9 +81,8 @@ internal sealed class ReportPage(string title)
     public ReportPage Script(string title, string scriptFile, object data, string? note = null, bool half = false) =>
         Custom(title, scriptFile, Path.GetFileNameWithoutExtension(scriptFile), data, note, half);
 
-    public void Write(string path, IEnumerable<string> warnings)
+    public void Write(Stream page, IEnumerable<string> warnings)
     {
-        using FileStream page = File.Create(path);
         void Put(string text) => page.Write(Encoding.UTF8.GetBytes(text));
 
         Put($"""
@@ -115,12 +114,14 @@ internal sealed class ReportPage(string title)
     }
 
     private static Stream Open(string name) =>
-        typeof(ReportPage).Assembly.GetManifestResourceStream(name) ?? throw new InvalidOperationException($"{name} is not embedded.");
+        typeof(ReportPage).Assembly.GetManifestResourceStream(name)
+            ?? throw new InvalidOperationException($"{name} is not embedded.");
 
     /// <summary>Six digits, or a thousandth if that is finer, are all that a picture can show.</summary>
-    private static double Shortened(double value) => NumberText.DecimalsFor(value, 6) is <= NumberText.ExactDigits and var decimals
-        ? Math.Round(value, Math.Max(3, decimals))
-        : value;
+    private static double Shortened(double value) =>
+        NumberText.DecimalsFor(value, 6) is <= NumberText.ExactDigits and var decimals
+            ? Math.Round(value, Math.Max(3, decimals))
+            : value;
 
     private static string Element(string tag, string? text, string attributes = "") =>
         text is null ? "" : $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>";

@@ -70,7 +70,8 @@ internal sealed class AnalysisRun : IDisposable
         if (reported)
         {
             Report.Subtitle = Job.HidesInput ? "" : Report.Subtitle;
-            Report.Write(Job.Output.PathFor(OutputFolder.ReportName), Job.WrittenWarnings);
+            using Stream page = Job.Output.CreateReport();
+            Report.Write(page, Job.WrittenWarnings);
         }
 
         Job.Commit();

@@ -14,7 +14,9 @@ internal sealed record ArrayMessage(IReadOnlyList<int> Sizes, double[] Values) :
         return ReadValues(ref fields, scalar, ReadSizes(ref fields, fields.Byte()));
     }
 
-    /// <summary>An IMAGE as slices × rows × columns × components, without the sizes that are 1, and without its geometry.</summary>
+    /// <summary>
+    /// An IMAGE as slices × rows × columns × components, without the sizes that are 1, and without its geometry.
+    /// </summary>
     public static ArrayMessage ReadImage(ref IgtlFields fields)
     {
         // The version comes first, and the coordinate system last.

@@ -4,16 +4,20 @@ namespace Fiducia.Formats.Text;
 
 /// <summary>
 /// Unicode's form NFKC for names, so that they compare alike however they were typed. <see cref="string.Normalize()"/> needs the
-/// system's ICU library, which small Linux installations lack. Marks are not reordered, and only the first 65,536 characters change.
+/// system's ICU library, which small Linux installations lack. Marks are not reordered, and only the first
+/// 65,536 characters change.
 /// </summary>
 internal static class ComposedForm
 {
     // A Hangul syllable is First + (lead × Vowels + vowel) × Tails + tail, where tail 0 is none.
-    private const int First = 0xAC00, FirstLead = 0x1100, FirstVowel = 0x1161, NoTail = 0x11A7, Leads = 19, Vowels = 21, Tails = 28;
+    private const int First = 0xAC00, FirstLead = 0x1100, FirstVowel = 0x1161, NoTail = 0x11A7;
+    private const int Leads = 19, Vowels = 21, Tails = 28;
 
     private static readonly Lazy<Dictionary<string, string>> Forms = new(ReadForms);
 
-    /// <summary>The same text, whether its accents were stored apart (as macOS does) or its letters typed in full width.</summary>
+    /// <summary>
+    /// The same text, whether its accents were stored apart (as macOS does) or its letters typed in full width.
+    /// </summary>
     public static string Of(string text)
     {
         if (Ascii.IsValid(text))

@@ -11,7 +11,8 @@ internal static class Spelling
 
     /// <summary>An enum value as files and flags spell it: <c>patient-moved</c>.</summary>
     public static string Of<T>(T value)
-        where T : struct, Enum => Words<T>.All[Unsafe.SizeOf<T>() == sizeof(int) ? Unsafe.BitCast<T, int>(value) : NumberOf(value)];
+        where T : struct, Enum =>
+            Words<T>.All[Unsafe.SizeOf<T>() == sizeof(int) ? Unsafe.BitCast<T, int>(value) : NumberOf(value)];
 
     /// <summary>The same, for a value of any enum.</summary>
     public static string Word(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());

@@ -6,7 +6,9 @@ namespace Fiducia.Jobs.Magnetometers;
 /// <summary><c>fiducia array locate</c>: each sensor's pose and gains, from the fields of coils.</summary>
 public static class ArrayLocateJob
 {
-    /// <summary>Writes sensors.csv and positions.tsv, coils.csv if there are coils to find, and head.csv if those were digitised.</summary>
+    /// <summary>
+    /// Writes sensors.csv and positions.tsv, coils.csv if there are coils to find, and head.csv if those were digitised.
+    /// </summary>
     /// <param name="array">An array.json, or its folder.</param>
     /// <param name="output">The folder for the results.</param>
     /// <param name="options">Null takes the defaults.</param>
@@ -63,17 +65,19 @@ public static class ArrayLocateJob
     // Without digitised places, one pose of the head would say nothing.
     private static void WriteHead(JobContext job, HeadTracker tracker, IReadOnlyList<SourceCoil> coils)
     {
-        if (tracker is { HasEnoughCoils: true, IsDigitised: true }
-            && tracker.Add(double.NaN, [.. coils.Select(coil => coil.Source)], coils).Concat(tracker.Flush()).ToList() is [var head])
+        if (tracker is not { HasEnoughCoils: true, IsDigitised: true } || coils.Count == 0)
         {
-            using var table = job.Output.Table("head.csv", ArrayWriter.HeadColumns);
-            table.Head(head);
-            job.Summarize(new { head_digitised = true });
-            if (head.Status is not (ArrayStatus.Ok or ArrayStatus.Degraded))
-            {
-                job.Warn("The head's pose is not to be trusted: fewer than three coils were sound, "
-                    + "or they did not keep their digitised distances. See head.csv and coils.csv.");
-            }
+            return;
+        }
+
+        HeadPose head = tracker.Add(double.NaN, [.. coils.Select(coil => coil.Source)], coils).Concat(tracker.Flush()).Single();
+        using var table = job.Output.Table("head.csv", ArrayWriter.HeadColumns);
+        table.Head(head);
+        job.Summarize(new { head_digitised = true });
+        if (head.Status is not (ArrayStatus.Ok or ArrayStatus.Degraded))
+        {
+            job.Warn("The head's pose is not to be trusted: fewer than three coils were sound, "
+                + "or they did not keep their digitised distances. See head.csv and coils.csv.");
         }
     }
 

@@ -21,6 +21,11 @@ public class HelpTests
         Assert.All(examples, line => Assert.Empty(FiduciaCommand.Create().Parse(line.Split(" #")[0].TrimEnd('&')).Errors));
     }
 
+    [Theory]
+    [MemberData(nameof(Commands))]
+    public void Only_the_command_that_is_named_is_built(string name) =>
+        Assert.Equal([name], Leaves(FiduciaCommand.Create(name.Split(' ')[1..])).Select(command => command.FullName()));
+
     [Fact]
     public void A_misspelt_or_missing_command_is_wrong_usage()
     {

@@ -125,6 +125,31 @@ public class ArrayCommandTests
         Assert.False(File.Exists(temp["tracked/track.csv"]));
     }
 
+    [Theory]
+    [InlineData(1, "ok")]
+    [InlineData(1.2, "doubtful")]
+    public void Locating_digitised_coils_gives_the_heads_pose(double stretch, string status)
+    {
+        using var temp = new TempFolder();
+        CommandRun.Of("array", "simulate", "--fixed-sensors", "--head-coils", "3", "-o", temp["in"]).Succeeds();
+        var file = JsonNode.Parse(temp.Read("in/array.json"));
+        var shift = new Vec3(4, -6, 20);
+        foreach ((JsonNode source, var truth) in file["sources"].AsArray().Zip(temp.Rows("in/truth-coils.csv")))
+        {
+            Vec3 digitised = stretch * (Position(truth) - shift);
+            source["headPosition"] = new JsonArray(digitised.X, digitised.Y, digitised.Z);
+        }
+
+        temp.Write("in/array.json", file.ToJsonString());
+
+        var run = CommandRun.Of("array", "locate", temp["in"], "-o", temp["out"]).Succeeds();
+
+        var head = Assert.Single(temp.Rows("out/head.csv"));
+        Assert.Equal(("", status), (head["time_s"], head["status"]));
+        Assert.Equal(status != "ok", run.Error.Contains("not to be trusted", StringComparison.Ordinal));
+        Assert.Equal(status == "ok", Position(head).DistanceTo(shift) < 0.5);
+    }
+
     [Fact]
     public void What_cannot_work_is_refused_and_writes_nothing()
     {
