@@ -124,7 +124,7 @@ internal sealed partial class NdiTrackFile
         return null;
     }
 
-    [GeneratedRegex(@"Channel\s*:\s*([0-9]+)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"(?s)^.*?Channel\s*:\s*([0-9]+)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Channel();
 
     // What follows the colon is the tool's model, its serial number and, since a port can carry two sensors, its channel.

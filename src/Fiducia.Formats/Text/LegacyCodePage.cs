@@ -4,14 +4,19 @@ using System.Text.RegularExpressions;
 namespace Fiducia.Formats.Text;
 
 /// <summary>Tells which Windows code page, other than the Western one, some text was saved in.</summary>
-internal static partial class LegacyCodePage
+internal static class LegacyCodePage
 {
+    // These patterns are seldom needed. Generated ones would make every run build their tables.
+    // Western text has its accents one or two at a time among plain letters, and hardly uses the bytes that start kana.
+    private const string NotWestern = @"(?!\x93.\x94)[\x80-\x9F\xA1-\xFF]{3}|(?<![A-Za-z])[\xB0-\xFF][\xA1-\xFF](?![A-Za-z])"
+        + @"|[\x81-\x83\x88\x89\x8B\x8D\x8F\x90\x98]";
+
     // Each pattern finds the bytes of its script's everyday characters, in text that was read as Latin-1.
-    private static readonly (int Number, string Name, Regex Everyday)[] Candidates =
+    private static readonly (int Number, string Name, string Everyday)[] Candidates =
     [
-        (1251, "Windows-1251 (Cyrillic)", CyrillicWords()),
-        (936, "GBK (Chinese)", ChineseCharacters()),
-        (932, "Shift JIS (Japanese)", JapaneseCharacters()),
+        (1251, "Windows-1251 (Cyrillic)", @"(?<![A-Za-z\xC0-\xFF])([\xA8\xAA\xAF\xB2\xC0-\xDF]*[\xB3\xB8\xBA\xBF\xE0-\xFF]*)"),
+        (936, "GBK (Chinese)", @"([\xA1-\xA3\xB0-\xD7][\xA1-\xFE])|[\x81-\xFE]."),
+        (932, "Shift JIS (Japanese)", @"([\x81-\x83\x88-\x98].)|[\x84-\x9F\xE0-\xFC]."),
     ];
 
     /// <summary>Null for UTF-8 and for Windows-1252. No file states its code page, so any other answer comes with a warning.</summary>
@@ -25,7 +30,7 @@ internal static partial class LegacyCodePage
         // The last character may be cut.
         byte[] bytes = head[..(head.LastIndexOfAnyInRange((byte)0, (byte)'?') + 1)].ToArray();
         string utf8 = Encoding.UTF8.GetString(bytes), raw = Encoding.Latin1.GetString(bytes);
-        if (2 * utf8.Count(c => c == '\uFFFD') <= utf8.Count(c => !char.IsAscii(c)) || !NotWestern().IsMatch(raw))
+        if (2 * utf8.Count(c => c == '\uFFFD') <= utf8.Count(c => !char.IsAscii(c)) || !Regex.IsMatch(raw, NotWestern))
         {
             return null;
         }
@@ -38,25 +43,11 @@ internal static partial class LegacyCodePage
         return best.Name is null ? null : CodePagesEncodingProvider.Instance.GetEncoding(best.Number);
     }
 
-    private static double ShareOf(Regex everyday, string raw) =>
-        (double)everyday.Matches(raw).Sum(match => match.Groups[1].Value.Count(c => !char.IsAscii(c)))
+    private static double ShareOf(string everyday, string raw) =>
+        (double)Regex.Matches(raw, everyday).Sum(match => match.Groups[1].Value.Count(c => !char.IsAscii(c)))
             / raw.Count(c => !char.IsAscii(c));
 
     private static bool Decodes(int number, byte[] bytes) => !CodePagesEncodingProvider.Instance
         .GetEncoding(number, EncoderFallback.ReplacementFallback, new DecoderReplacementFallback("\uFFFD"))!
         .GetString(bytes).Contains('\uFFFD');
-
-    // Western text has its accents one or two at a time among plain letters, and hardly uses the bytes that start kana.
-    [GeneratedRegex(@"(?!\x93.\x94)[\x80-\x9F\xA1-\xFF]{3}|(?<![A-Za-z])[\xB0-\xFF][\xA1-\xFF](?![A-Za-z])"
-        + @"|[\x81-\x83\x88\x89\x8B\x8D\x8F\x90\x98]")]
-    private static partial Regex NotWestern();
-
-    [GeneratedRegex(@"(?<![A-Za-z\xC0-\xFF])([\xA8\xAA\xAF\xB2\xC0-\xDF]*[\xB3\xB8\xBA\xBF\xE0-\xFF]*)")]
-    private static partial Regex CyrillicWords();
-
-    [GeneratedRegex(@"([\xA1-\xA3\xB0-\xD7][\xA1-\xFE])|[\x81-\xFE].")]
-    private static partial Regex ChineseCharacters();
-
-    [GeneratedRegex(@"([\x81-\x83\x88-\x98].)|[\x84-\x9F\xE0-\xFC].")]
-    private static partial Regex JapaneseCharacters();
 }

@@ -17,12 +17,13 @@ internal static partial class HeartChannelNames
             : null;
     }
 
+    // A pattern that began with words instead of ^.* would make every run build a searcher for them.
     [GeneratedRegex("[^A-Za-z0-9]+")]
     private static partial Regex Separators();
 
     /// <summary>Figures and labels worked out from a waveform, such as "ECG HR" or "ABP mean".</summary>
     [GeneratedRegex(
-        @"(?i)\b(hr|rate|bpm|rr|st|peaks?|beats?|time|quality|status|artif\w*|resp\w*|sys\w*|dia\w*|mean)\b",
+        @"(?i)^.*\b(hr|rate|bpm|rr|st|peaks?|beats?|time|quality|status|artif\w*|resp\w*|sys\w*|dia\w*|mean)\b",
         RegexOptions.CultureInvariant)]
     private static partial Regex Derived();
 
@@ -32,7 +33,7 @@ internal static partial class HeartChannelNames
         RegexOptions.CultureInvariant)]
     private static partial Regex Ecg();
 
-    [GeneratedRegex(@"(?i)ple?th|ppg|\bbvp\b|^pulse( ?wave\w*| ?ox\w*)?$|spo2 ?wave", RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"(?i)^.*(ple?th|ppg|\bbvp\b|spo2 ?wave)|^pulse( ?wave\w*| ?ox\w*)?$", RegexOptions.CultureInvariant)]
     private static partial Regex Pleth();
 
     [GeneratedRegex(

@@ -72,8 +72,7 @@ internal sealed class HeartPreview
     internal sealed class Wave(int stride, long first, long end, double start, double rate)
     {
         private long position;
-        private int gathered;
-        private double extreme = double.NaN, level;
+        private (double Extreme, double Level, int Gathered) point = (double.NaN, 0, 0);
 
         public List<float> Points { get; } = new((int)((end - first) / stride));
 
@@ -85,19 +84,21 @@ internal sealed class HeartPreview
 
         public void Add(ReadOnlySpan<double> samples)
         {
-            long stop = Math.Min(end - position, samples.Length);
-            for (long i = Math.Max(first - position, 0); i < stop; i++)
+            int skipped = (int)Math.Clamp(first - position, 0, samples.Length);
+            int stop = (int)Math.Clamp(end - position, skipped, samples.Length);
+            (double extreme, double level, int gathered) = point;
+            foreach (double sample in samples[skipped..stop])
             {
-                double sample = samples[(int)i];
                 extreme = double.IsNaN(extreme) || Math.Abs(sample - level) > Math.Abs(extreme - level) ? sample : extreme;
                 if (++gathered == stride)
                 {
                     Points.Add((float)extreme);
-                    gathered = 0;
-                    (level, extreme) = (double.IsFinite(extreme) ? level + 0.1 * (extreme - level) : level, double.NaN);
+                    level = double.IsFinite(extreme) ? level + 0.1 * (extreme - level) : level;
+                    (extreme, gathered) = (double.NaN, 0);
                 }
             }
 
+            point = (extreme, level, gathered);
             position += samples.Length;
         }
     }

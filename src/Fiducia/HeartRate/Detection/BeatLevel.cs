@@ -1,4 +1,4 @@
-using Fiducia.Numerics;
+using System.Runtime.InteropServices;
 
 namespace Fiducia.HeartRate.Detection;
 
@@ -83,8 +83,6 @@ internal sealed class BeatLevel
         }
 
         recent.Add(height);
-        Span<double> sorted = stackalloc double[recent.Count];
-        recent.CopyTo(sorted);
-        return Statistics.MedianInPlace(sorted);
+        return SmallSample.Quantile(CollectionsMarshal.AsSpan(recent), 0.5);
     }
 }

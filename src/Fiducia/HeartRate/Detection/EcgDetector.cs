@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Fiducia.HeartRate.Detection;
 
 /// <summary>Finds QRS complexes as peaks of the envelope of the band where they outweigh P and T waves, motion and muscle.</summary>
@@ -104,8 +102,7 @@ internal sealed class EcgDetector(double rate, string? unit, double pace = 1)
         for (long n = Math.Max(first, 1); n < first + samples.Length; n++)
         {
             double height = envelope[n];
-            if (height > envelope[n - 1] && height >= envelope[n + 1]
-                && height >= TensorPrimitives.Max(envelope.Around(n, PeakReach)))
+            if (height > envelope[n - 1] && height >= envelope[n + 1] && envelope.IsHighest(n, PeakReach))
             {
                 var peak = new Peak
                 {

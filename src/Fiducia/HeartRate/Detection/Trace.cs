@@ -25,6 +25,20 @@ internal sealed class Trace
 
     public ReadOnlySpan<double> Around(long centre, int reach) => Window(centre - reach, 2 * reach + 1);
 
+    public bool IsHighest(long centre, int reach)
+    {
+        double height = this[centre];
+        foreach (double sample in Around(centre, reach))
+        {
+            if (!(height >= sample))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     public double Mean(long start, int length) => Sum(start, length) / length;
 
     public double Sum(long start, int length)

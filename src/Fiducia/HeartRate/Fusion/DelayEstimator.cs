@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Fiducia.Numerics;
 
 namespace Fiducia.HeartRate.Fusion;
 
@@ -41,7 +42,7 @@ internal sealed class DelayEstimator(double shortest, double usual, double longe
     /// <summary>Takes the lags of the channel's clear waves behind one beat that a sharper channel has timed.</summary>
     public void Add(ReadOnlySpan<double> lags)
     {
-        TensorPrimitives.Multiply(histogram, Fading, histogram);
+        Dense.Scale(histogram, Fading);
         foreach (double lag in lags)
         {
             int last = lag >= shortest && lag <= longest

@@ -1,4 +1,4 @@
-using Fiducia.Numerics;
+using Fiducia.HeartRate.Detection;
 
 namespace Fiducia.HeartRate.Fusion;
 
@@ -32,15 +32,9 @@ internal sealed class RhythmModel
     public double PredictedInterval => Math.Exp(filter.Value);
 
     /// <summary>The median of the recent intervals, in seconds, which a few missed beats do not move.</summary>
-    public double UsualInterval
-    {
-        get
-        {
-            Span<double> logs = stackalloc double[(int)Math.Min(count, recent.Length)];
-            recent.AsSpan(0, logs.Length).CopyTo(logs);
-            return count == 0 ? PredictedInterval : Math.Exp(Statistics.MedianInPlace(logs));
-        }
-    }
+    public double UsualInterval =>
+        count == 0 ? PredictedInterval
+            : Math.Exp(SmallSample.Quantile(recent.AsSpan(0, (int)Math.Min(count, recent.Length)), 0.5));
 
     /// <summary>The probability density, per second, of an interval of this length.</summary>
     public double Density(double interval)
