@@ -32,7 +32,7 @@ def pivot(
 
 def chain(
         recording: Table, *, transform: str | None = None,
-        with_: Document | Sequence[Document] | Mapping[str, Table] | None = None, unnamed: str | None = None,
+        with_: File | Sequence[Document] | Mapping[str, Table] | None = None, unnamed: str | None = None,
         accuracy: Numbers | None = None, columns: Columns | None = None,
         export: Literal["mha", "nrrd", "fcsv", "mrk-json", "tfm"] | None = None,
         output: PathName | None = None, report: bool = True, progress: Progress = True) -> Result:
@@ -42,7 +42,7 @@ def chain(
 
 def landmarks(
         recording: Table, *, transform: str | None = None,
-        with_: Document | Sequence[Document] | Mapping[str, Table] | None = None, unnamed: str | None = None,
+        with_: File | Sequence[Document] | Mapping[str, Table] | None = None, unnamed: str | None = None,
         accuracy: Numbers | None = None, columns: Columns | None = None, pause: float | None = None,
         tolerance: float | None = None, swing: float | None = None,
         output: PathName | None = None, report: bool = True, progress: Progress = True) -> Result:
