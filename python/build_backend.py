@@ -59,13 +59,14 @@ def build_wheel(wheel_directory: str, config_settings: object = None, metadata_d
 def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
     """The last commit, whole."""
     commit = subprocess.check_output(["git", "archive", f"--prefix={NAME}/", "HEAD"], cwd=REPOSITORY)
-    with tarfile.open(fileobj=io.BytesIO(commit)) as source, tarfile.open(Path(sdist_directory, f"{NAME}.tar.gz"), "w:gz") as sdist:
+    path = Path(sdist_directory, f"{NAME}.tar.gz")
+    with tarfile.open(fileobj=io.BytesIO(commit)) as source, tarfile.open(path, "w:gz") as sdist:
         for member in source:
             sdist.addfile(member, source.extractfile(member) if member.isfile() else None)
         description = tarfile.TarInfo(f"{NAME}/PKG-INFO")
         description.size = len(METADATA)
         sdist.addfile(description, io.BytesIO(METADATA.encode()))
-    return f"{NAME}.tar.gz"
+    return path.name
 
 
 def wrap(platform: str, command: Path, folder: Path) -> str:

@@ -59,7 +59,8 @@ def update_info(info: mne.Info, result: Result, *, doubtful: bool = False) -> No
     """Writes what was found into an MNE info, in place.
 
     That is each channel's place and direction, the head coils' places, and `dev_head_t` from the head's first pose. Only what is
-    `ok` or `degraded` is written, unless `doubtful` admits that status too. Other sensors' channels are marked as bad, with a warning.
+    `ok` or `degraded` is written, unless `doubtful` admits that status too. Other sensors' channels are marked as bad,
+    with a warning.
     """
     from . import _mne
     _mne.update_info(info, result, doubtful)

@@ -69,17 +69,20 @@ internal sealed class ModelErrors
         }
     }
 
-    /// <summary>The estimates of a time with the model's error in them. They are valid until the next call.</summary>
+    /// <summary>A time's estimates with the model's error in their covariances and statuses. They are valid until the next call.</summary>
     public ReadOnlySpan<ElectrodeEstimate> Widen(double time, ReadOnlySpan<ElectrodeEstimate> estimates)
     {
         Reading? reference = setup.Reference is { } sensor ? At(history[sensor.Name], time) : null;
         for (int i = 0; i < estimates.Length; i++)
         {
-            widened[i] = estimates[i].Position is not { } place ? estimates[i] : estimates[i] with
+            ElectrodeEstimate estimate = widened[i] = estimates[i];
+            if (estimate.Position is { } place)
             {
-                Covariance = estimates[i].Covariance + (Nearest(sensorsOfElectrode[i], time, place)?.ErrorAt(place) ?? meanShift)
-                    + (reference?.ErrorAt(place) ?? default),
-            };
+                Mat3 covariance = estimate.Covariance + (Nearest(sensorsOfElectrode[i], time, place)?.ErrorAt(place) ?? meanShift)
+                    + (reference?.ErrorAt(place) ?? default);
+                bool isClose = Math.Sqrt(covariance.Trace) < TrackReporter.ApproximateFrom;
+                widened[i] = new ElectrodeEstimate(isClose ? estimate.Status : ElectrodeStatus.Approximate, place, covariance);
+            }
         }
 
         return widened.AsSpan(0, estimates.Length);
