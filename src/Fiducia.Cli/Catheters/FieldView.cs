@@ -27,9 +27,8 @@ internal static class FieldView
     private static object Slice(LearnedField field, int across, int up)
     {
         double[] steps = [.. Enumerable.Range(0, PointsAcross).Select(i => field.Radius * (2.0 * i / (PointsAcross - 1) - 1))];
-        (Vec3 Place, double Uncertainty)[][] grid = [.. steps.Select(v => steps
-            .Select(u => field.Centre + u * Vec3.Unit(across) + v * Vec3.Unit(up))
-            .Select(place => (place, field.UncertaintyAt(place))).ToArray())];
+        Vec3[] places = [.. from v in steps from u in steps select field.Centre + u * Vec3.Unit(across) + v * Vec3.Unit(up)];
+        (Vec3 Place, double Uncertainty)[][] grid = [.. places.Zip(field.UncertaintiesAt(places)).Chunk(PointsAcross)];
         IEnumerable<IEnumerable<double>> Map(Func<Vec3, double, double> value) => grid.Select(row => row.Select(point =>
             point.Uncertainty <= GreatestUncertaintyMm ? value(point.Place, point.Uncertainty) : double.NaN));
 

@@ -6,7 +6,7 @@ namespace Fiducia.Jobs.Catheters;
 /// <summary>Everything that a study's estimates go to as they come: its tables, its chamber, and the records for its report.</summary>
 internal sealed class StudyOutput : IDisposable
 {
-    private readonly EstimateWriter table;
+    private readonly BackgroundEstimateWriter table;
     private readonly EstimateWriter? gated;
     private readonly Thinning thinning;
 
@@ -17,7 +17,7 @@ internal sealed class StudyOutput : IDisposable
         try
         {
             Record = new StudyRecord(study.Setup, options.Truth, job.Warn);
-            table = Create("electrodes");
+            table = new BackgroundEstimateWriter(Create("electrodes"));
             gated = study.File.Ecg is null ? null : Create("gated");
             Chamber = options.Shell || options.Compensated ? new ChamberMapping(job, study.Setup, options) : null;
         }
@@ -44,7 +44,11 @@ internal sealed class StudyOutput : IDisposable
     /// <summary>Takes a sample's final estimates.</summary>
     public void Keep(double time, ReadOnlySpan<ElectrodeEstimate> estimates)
     {
-        table.Write(time, thinning.Takes(time) ? estimates : []);
+        if (thinning.Takes(time))
+        {
+            table.Write(time, estimates);
+        }
+
         Chamber?.Add(time, estimates);
         Record.Add(time, estimates, Chamber?.Motion);
     }

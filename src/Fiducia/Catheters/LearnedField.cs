@@ -80,6 +80,18 @@ public sealed class LearnedField
     /// <summary>The RMS error in mm that the field's uncertainty gives an electrode placed there by impedance alone.</summary>
     public double UncertaintyAt(Vec3 point) => Math.Sqrt(Probe.CovarianceAt(point).Trace);
 
+    /// <summary>The same at many points, on all cores. Each point costs a product with the field's whole covariance.</summary>
+    internal double[] UncertaintiesAt(Vec3[] points)
+    {
+        double[] uncertainties = new double[points.Length];
+        Parallel.For(0, points.Length, () => new FieldProbe(this), (i, _, own) =>
+        {
+            uncertainties[i] = Math.Sqrt(own.CovarianceAt(points[i]).Trace);
+            return own;
+        }, _ => { });
+        return uncertainties;
+    }
+
     /// <summary>In ohms per mm, across the middle of its region. It is zero for a drive that it does not know.</summary>
     internal Vec3[] GradientsOf(IReadOnlyList<Drive> drives) => [.. drives.Select(drive =>
     {

@@ -14,7 +14,7 @@ public partial class ThinCommandTests
         "ColumnMap.Parse", "HeartScenario..ctor", "NumberText", "PhantomFault..ctor", "Spelling",
 
         // To draw.
-        "ArrayWriter.SigmaDegrees", "LearnedField.ImpedanceAt", "LearnedField.UncertaintyAt", "Registration.Thin",
+        "ArrayWriter.SigmaDegrees", "LearnedField.ImpedanceAt", "LearnedField.UncertaintiesAt", "Registration.Thin",
         "PlainJson", "SampledBox.Around", "Statistics",
 
         // For a cohort's receipts and its table.
