@@ -4,7 +4,9 @@ using Fiducia.Formats.Studies;
 
 namespace Fiducia.Jobs.Catheters;
 
-/// <summary>Formats and writes estimates on another core, one batch behind the filter. A failure shows at the next batch.</summary>
+/// <summary>
+/// Formats and writes estimates on another core, one batch behind the filter. A failure shows at the next batch.
+/// </summary>
 internal sealed class BackgroundEstimateWriter(EstimateWriter writer) : IDisposable
 {
     // About a megabyte, and a few milliseconds of writing: enough to repay waking a thread.

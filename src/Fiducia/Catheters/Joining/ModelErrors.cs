@@ -69,7 +69,9 @@ internal sealed class ModelErrors
         }
     }
 
-    /// <summary>A time's estimates with the model's error in their covariances and statuses. They are valid until the next call.</summary>
+    /// <summary>
+    /// A time's estimates with the model's error in their covariances and statuses. They are valid until the next call.
+    /// </summary>
     public ReadOnlySpan<ElectrodeEstimate> Widen(double time, ReadOnlySpan<ElectrodeEstimate> estimates)
     {
         Reading? reference = setup.Reference is { } sensor ? At(history[sensor.Name], time) : null;
