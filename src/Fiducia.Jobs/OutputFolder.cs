@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Text;
 using Fiducia.Formats.Json;
 using Fiducia.Formats.Tables;
 
@@ -146,7 +145,7 @@ internal sealed class OutputFolder : IDisposable
                 File.Delete(Path.Combine(Folder, SummaryName));
             }
 
-            claim.Write(Encoding.UTF8.GetBytes(string.Concat(results.Select(result => $"{result.Checksum}  {result.Name}\n"))));
+            OutputLedger.WriteLines(claim, results);
             Array.ForEach([.. stale.Except(names)], name => File.Delete(Path.Combine(Folder, name)));
             foreach ((string name, string checksum) in results)
             {
@@ -244,9 +243,9 @@ internal sealed class OutputFolder : IDisposable
                     && !inputs.Keys.Any(input => input.StartsWith(inside, StringComparison.Ordinal)))
                 {
                     using var taken = new StreamReader(Claim(other.FullName));
-                    while (taken.ReadLine() is { } line)
+                    foreach ((string name, string checksum) in OutputLedger.ReadLines(taken))
                     {
-                        if (line.Split("  ", 2) is [var checksum, var name] && ledger.Holds(name, checksum))
+                        if (ledger.Holds(name, checksum))
                         {
                             ledger.Record(name, checksum);
                         }

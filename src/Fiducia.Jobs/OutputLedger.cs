@@ -28,14 +28,25 @@ internal sealed class OutputLedger : IDisposable
     {
         (this.folder, file) = (folder, OpenAlone(Path.Combine(folder, FileName)));
         using var reader = new StreamReader(file, leaveOpen: true);
+        foreach ((string name, string checksum) in ReadLines(reader))
+        {
+            checksums[name] = checksum;
+        }
+    }
+
+    public static IEnumerable<(string Name, string Checksum)> ReadLines(TextReader reader)
+    {
         while (reader.ReadLine() is { } line)
         {
             if (line.Split("  ", 2) is [var checksum, var name])
             {
-                checksums[name] = checksum;
+                yield return (name, checksum);
             }
         }
     }
+
+    public static void WriteLines(Stream stream, IEnumerable<(string Name, string Checksum)> files) =>
+        stream.Write(Encoding.UTF8.GetBytes(string.Concat(files.Select(file => $"{file.Checksum}  {file.Name}\n"))));
 
     public static string ChecksumOf(string path)
     {
@@ -82,8 +93,8 @@ internal sealed class OutputLedger : IDisposable
         {
             // Cut afterwards, so that a kill in between loses no line.
             file.Position = 0;
-            file.Write(Encoding.UTF8.GetBytes(string.Concat(checksums.Keys.Where(name => Entry(name).Exists)
-                .Order(StringComparer.Ordinal).Select(name => $"{checksums[name]}  {name}\n"))));
+            WriteLines(file, checksums.Keys.Where(name => Entry(name).Exists).Order(StringComparer.Ordinal)
+                .Select(name => (name, checksums[name])));
             file.SetLength(file.Position);
         }
     }

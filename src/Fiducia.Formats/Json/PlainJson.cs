@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Collections;
+using System.Collections.Concurrent;
 using System.Reflection;
 using System.Text;
 using System.Text.Encodings.Web;
@@ -17,6 +18,8 @@ namespace Fiducia.Formats.Json;
 /// </summary>
 internal sealed class PlainJson
 {
+    private readonly ConcurrentDictionary<Type, Member[]> members = [];
+
     /// <summary>Turns a property's name into its key.</summary>
     public Func<string, string> Key { get; init; } = JsonNamingPolicy.CamelCase.ConvertName;
 
@@ -29,7 +32,7 @@ internal sealed class PlainJson
         var bytes = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(bytes, new JsonWriterOptions { Encoder = Encoder }))
         {
-            Write(writer, value, []);
+            Write(writer, value);
         }
 
         return bytes.WrittenMemory;
@@ -39,7 +42,7 @@ internal sealed class PlainJson
 
     public JsonNode? ToNode(object? value) => JsonNode.Parse(ToBytes(value).Span);
 
-    private void Write(Utf8JsonWriter writer, object? value, Dictionary<Type, Member[]> known)
+    private void Write(Utf8JsonWriter writer, object? value)
     {
         switch (value)
         {
@@ -74,23 +77,23 @@ internal sealed class PlainJson
                 element.WriteTo(writer);
                 break;
             case Vec3 vector:
-                Write(writer, vector.ToArray(), known);
+                Write(writer, vector.ToArray());
                 break;
             case Rotation turn:
-                Write(writer, new[] { turn.W, turn.X, turn.Y, turn.Z }, known);
+                Write(writer, new[] { turn.W, turn.X, turn.Y, turn.Z });
                 break;
             case Mat3 matrix:
-                Write(writer, new object[] { matrix.Row0, matrix.Row1, matrix.Row2 }, known);
+                Write(writer, new object[] { matrix.Row0, matrix.Row1, matrix.Row2 });
                 break;
             case Pose pose:
-                Write(writer, new PoseConverter.Entry { Position = pose.Position, Quaternion = pose.Rotation }, known);
+                Write(writer, new PoseConverter.Entry { Position = pose.Position, Quaternion = pose.Rotation });
                 break;
             case IDictionary entries:
                 writer.WriteStartObject();
                 foreach (DictionaryEntry entry in entries)
                 {
                     writer.WritePropertyName(entry.Key is Enum key ? Spelling.Word(key) : entry.Key.ToString()!);
-                    Write(writer, entry.Value, known);
+                    Write(writer, entry.Value);
                 }
 
                 writer.WriteEndObject();
@@ -99,27 +102,26 @@ internal sealed class PlainJson
                 writer.WriteStartArray();
                 foreach (object? item in items)
                 {
-                    Write(writer, item, known);
+                    Write(writer, item);
                 }
 
                 writer.WriteEndArray();
                 break;
             default:
-                WriteProperties(writer, value, known);
+                WriteProperties(writer, value);
                 break;
         }
     }
 
-    private void WriteProperties(Utf8JsonWriter writer, object value, Dictionary<Type, Member[]> known)
+    private void WriteProperties(Utf8JsonWriter writer, object value)
     {
-        Type type = value.GetType();
         writer.WriteStartObject();
-        foreach (Member member in known.GetValueOrDefault(type) ?? (known[type] = MembersOf(type)))
+        foreach (Member member in members.GetOrAdd(value.GetType(), static (type, json) => json.MembersOf(type), this))
         {
             if (member.Property.GetValue(value) is { } content)
             {
                 writer.WritePropertyName(member.Key);
-                Write(writer, content, known);
+                Write(writer, content);
             }
         }
 

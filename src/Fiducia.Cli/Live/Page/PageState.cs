@@ -10,6 +10,8 @@ internal static class PageState
 {
     private const int EventsShown = 50, Decimals = 4;
 
+    private static readonly PlainJson Json = new();
+
     // Tells the page when a new server has taken over the port.
     private static readonly string Instance = Guid.NewGuid().ToString();
 
@@ -51,7 +53,7 @@ internal static class PageState
         });
     }
 
-    private static byte[] Serialize(object value) => new PlainJson().ToBytes(value).ToArray();
+    private static byte[] Serialize(object value) => Json.ToBytes(value).ToArray();
 
     private static object Describe(Shown item) => new
     {
